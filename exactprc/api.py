@@ -1,24 +1,26 @@
 """The public API. What is listed here keeps working in every later release."""
 
-from exactprc.auditing import compare_engine
-from exactprc.causality.findings import Causes, Failure, Reachability, SetCheck
 from exactprc.causality.measures import Measures
-from exactprc.certificate.verification import Verification, verify
+from exactprc.causality.results import Causes, Failure, Reachability, SetCheck
 from exactprc.compare.engines import FloatMDP, Storm, ValueIteration
 from exactprc.compare.results import Comparison
 from exactprc.errors import InputError, InputWarning
+from exactprc.jobs.analyze import analyze
+from exactprc.jobs.compare import compare_engine
+from exactprc.jobs.explain import explain
+from exactprc.jobs.instance import causes, measure, reach
+from exactprc.jobs.loading import load_model, load_study, make_study
+from exactprc.jobs.regions import find_regions
+from exactprc.jobs.verify import Verification, verify
 from exactprc.limits import Limits
-from exactprc.loading import load_model, load_study, make_study
 from exactprc.model.builder import build_model
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.bounds import Bound, bound
 from exactprc.pac.plan import Plan, plan
 from exactprc.pac.results import Analysis, Cause, Score
-from exactprc.pac.study import Study
-from exactprc.pipeline import analyze, causes, measure, reach
-from exactprc.regions.enclosure import find_regions
-from exactprc.regions.explanation import Explanation, explain
+from exactprc.regions.explanation import Explanation
 from exactprc.regions.results import Regions
+from exactprc.sampling.study import Study
 
 __all__ = [
     "Analysis",

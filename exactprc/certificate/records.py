@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from exactprc.causality.findings import Causes
-from exactprc.formats.distributions import Mixture
+from exactprc.causality.results import Causes
 from exactprc.model.functions import Term
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.results import Analysis, Cause, Score
-from exactprc.pac.study import Drawn, Samples, Study
 from exactprc.rationals import decimal_text, exact_text
+from exactprc.sampling.distributions import Mixture
+from exactprc.sampling.study import Drawn, Samples, Study
 
 Record = dict[str, Any]
 

@@ -9,8 +9,8 @@ from contextlib import nullcontext
 from functools import partial
 from itertools import chain
 
-from exactprc.causality.findings import Causes
 from exactprc.causality.instance import Instance
+from exactprc.causality.results import Causes
 from exactprc.certificate.records import Record, choice_records, instance_record, model_record, study_record
 from exactprc.certificate.witness import risks_record, sample_record
 from exactprc.files import PathLike, atomic_writer
@@ -18,10 +18,10 @@ from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.outcomes import States
 from exactprc.pac.results import NotJoint
 from exactprc.pac.search import Run
-from exactprc.pac.study import Stream, sample_name
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Workers
 from exactprc.rationals import Point
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
+from exactprc.sampling.study import Stream, sample_name
 
 FORMAT_VERSION = 1
 

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactprc.causality.findings import find_members
+from exactprc.causality.results import find_members
 from exactprc.cli.measures_text import measure_table, path_lines
 from exactprc.cli.output import failure_text, paragraph, repair_lines, set_text, table
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.ranking import DEFAULT_TOP, ranked
 from exactprc.pac.results import Analysis, Score, StudyMeasures
-from exactprc.pac.study import Drawn, Samples, Study
 from exactprc.rationals import brief_text, decimal_text, point_text, shorten
 from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, standing, summarise
+from exactprc.sampling.study import Drawn, Samples, Study
 from exactprc.words import plural
 
 _LONGEST_LISTING = 300

@@ -8,9 +8,9 @@ from exactprc.cli.execution import add_execution, execution_options
 from exactprc.cli.measures_text import add_measures, measures_json
 from exactprc.cli.output import Output, json_object, paragraph
 from exactprc.files import check_writable
+from exactprc.jobs.analyze import analyze
 from exactprc.pac.baselines import BASELINES
 from exactprc.pac.ranking import DEFAULT_TOP
-from exactprc.pipeline import analyze
 from exactprc.report.wording import MEASURES_SKIPPED
 
 

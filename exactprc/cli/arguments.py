@@ -10,13 +10,13 @@ from typing import Any
 
 from exactprc import settings
 from exactprc.errors import InputError
-from exactprc.formats.law_syntax import parse_quantity
+from exactprc.jobs.loading import load_model, load_study, read_study_or_model
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.loading import load_model, load_study, read_study_or_model
 from exactprc.model.parametric import ParametricMDP
-from exactprc.pac.study import Study
 from exactprc.progress import working
 from exactprc.rationals import shorten
+from exactprc.sampling.law_syntax import parse_quantity
+from exactprc.sampling.study import Study
 
 _PATH_FLAGS = ("model", "samples_file", "validation_file")
 

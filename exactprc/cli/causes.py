@@ -2,12 +2,12 @@
 
 import argparse
 
-from exactprc.causality.findings import Causes, InstanceMeasures, SetCheck
+from exactprc.causality.results import Causes, InstanceMeasures, SetCheck
 from exactprc.cli.arguments import add_model, model_from, protect_inputs, shows_progress
 from exactprc.cli.measures_text import add_measures, measure_table, measures_json, path_lines
 from exactprc.cli.output import Output, failure_text, json_object, paragraph, repair_lines, set_text
 from exactprc.cli.reach import risk_lines
-from exactprc.pipeline import DEFAULT_TOP_STATES, causes
+from exactprc.jobs.instance import DEFAULT_TOP_STATES, causes
 from exactprc.progress import working
 from exactprc.report.wording import MEASURES_SKIPPED
 from exactprc.words import plural

@@ -5,8 +5,8 @@ from fractions import Fraction
 from exactprc.cli.output import paragraph, repair_lines, set_text, table
 from exactprc.compare.instances import is_single
 from exactprc.compare.results import Comparison, Conclusion, Deviation, Fault, Stress
-from exactprc.pac.study import Study
 from exactprc.rationals import brief_text, decimal_text, point_text
+from exactprc.sampling.study import Study
 from exactprc.words import plural
 
 _MOST_ROWS = 12

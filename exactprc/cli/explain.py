@@ -9,14 +9,15 @@ from typing import Any
 from exactprc.cli.arguments import add_model, model_options, shows_progress
 from exactprc.cli.output import FORMAT, Output, paragraph, repair_lines, set_text, to_json
 from exactprc.errors import InputError
-from exactprc.formats.law_syntax import parse_quantity
 from exactprc.formats.models import read_model
-from exactprc.loading import load_model, read_study_or_model
+from exactprc.jobs.explain import explain
+from exactprc.jobs.loading import load_model, read_study_or_model
 from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
 from exactprc.rationals import brief_text, exact_text, point_text, shorten
-from exactprc.regions.explanation import Explanation, Optimality, explain
+from exactprc.regions.explanation import Explanation, Optimality
 from exactprc.regions.field import DEFAULT_MAX_TERMS
+from exactprc.sampling.law_syntax import parse_quantity
 
 _LONGEST_FORMULA = 400
 _MOST_CONDITIONS = 12

@@ -9,7 +9,7 @@ from exactprc.compare.export import MANIFEST, TEMPLATE, export_study
 from exactprc.compare.folders import check_new_folder
 from exactprc.errors import InputError, warn
 from exactprc.files import check_writable, write_text
-from exactprc.formats.drn_export import drn_text
+from exactprc.formats.drn.export import drn_text
 from exactprc.model.exact import Instantiator
 from exactprc.words import plural
 

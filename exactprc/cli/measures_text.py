@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
-from exactprc.causality.findings import InstanceMeasures
 from exactprc.causality.measures import Measures
+from exactprc.causality.results import InstanceMeasures
 from exactprc.cli.output import paragraph, table, to_json
 from exactprc.pac.results import StudyMeasures
 from exactprc.rationals import decimal_text

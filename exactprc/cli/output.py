@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactprc.causality.findings import Failure
+from exactprc.causality.results import Failure
 from exactprc.rationals import brief_text, decimal_text, exact_text
 from exactprc.words import plural
 

@@ -2,11 +2,11 @@
 
 import argparse
 
-from exactprc.causality.findings import Reachability
+from exactprc.causality.results import Reachability
 from exactprc.cli.arguments import add_model, model_from, shows_progress
 from exactprc.cli.output import Output, json_object, repair_lines
+from exactprc.jobs.instance import reach
 from exactprc.model.parametric import ParametricMDP
-from exactprc.pipeline import reach
 from exactprc.progress import working
 from exactprc.rationals import brief_text
 from exactprc.words import plural

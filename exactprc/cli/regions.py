@@ -7,8 +7,8 @@ from fractions import Fraction
 from exactprc.cli.arguments import add_study, assignments, protect_inputs, quantity, shows_progress, study_from
 from exactprc.cli.main import INTERRUPTED
 from exactprc.cli.output import FORMAT, Output, paragraph, repair_lines, set_text, table, to_json
+from exactprc.jobs.regions import DEFAULT_SECONDS, DEFAULT_WIDTH, find_regions
 from exactprc.rationals import brief_text, decimal_text
-from exactprc.regions.enclosure import DEFAULT_SECONDS, DEFAULT_WIDTH, find_regions
 from exactprc.regions.results import VERDICTS, Regions
 from exactprc.report.wording import rounded_text
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from exactprc import checker, settings
-from exactprc.certificate.verification import verify_with
 from exactprc.cli.arguments import add_limits, add_progress, assignments, limits, shows_progress
 from exactprc.cli.output import Output, json_object, set_text, table
 from exactprc.errors import InputError
+from exactprc.jobs.verify import verify_with
 from exactprc.limits import Limits
 from exactprc.progress import working
 from exactprc.rationals import brief_text, parse_number

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection
 from contextlib import nullcontext
 from fractions import Fraction
 
-from exactprc.causality.findings import warn_of_no_effect
 from exactprc.causality.instance import Instance
+from exactprc.causality.results import warn_of_no_effect
 from exactprc.compare import conclusions
 from exactprc.compare.answers import Answers, ask, possible_causes
 from exactprc.compare.boundaries import Boundary, crossings, find_boundary
@@ -15,8 +15,8 @@ from exactprc.compare.results import Comparison, Fault, Stress
 from exactprc.compare.table import ResultsTable
 from exactprc.compare.trial import Trial, judge, wrong_verdicts
 from exactprc.errors import InputError
-from exactprc.pac.workbench import Workbench
 from exactprc.progress import counted
+from exactprc.running.workbench import Workbench
 
 Keep = Callable[[Trial, Instance, Answers | None], str]
 """Saves a disagreement, and says where."""

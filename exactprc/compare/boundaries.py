@@ -7,8 +7,8 @@ from itertools import islice
 
 from exactprc.causality.instance import Instance
 from exactprc.pac.outcomes import States
-from exactprc.pac.workbench import Workbench
 from exactprc.rationals import Point
+from exactprc.running.workbench import Workbench
 
 BISECTIONS = 96
 """Enough to single out a boundary with a denominator up to 2^47, as a linear one between drawn samples has."""

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from exactprc.causality.findings import Causes
 from exactprc.causality.instance import Instance
+from exactprc.causality.results import Causes
 from exactprc.compare.answers import Answers
 from exactprc.compare.export import source_facts, write_json
 from exactprc.compare.instances import instance_name
 from exactprc.compare.table import table_text
 from exactprc.compare.trial import Trial
-from exactprc.formats.drn_export import drn_text
+from exactprc.formats.drn.export import drn_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point
 

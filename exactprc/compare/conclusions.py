@@ -10,9 +10,9 @@ from exactprc.errors import InputWarning
 from exactprc.model.exact import ExactMDP
 from exactprc.pac.results import Score
 from exactprc.pac.search import run_study
-from exactprc.pac.study import Stream, Study
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Execution, Workers
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Execution, Workers
+from exactprc.sampling.study import Stream, Study
 
 Verdicts = Mapping[SampleKey, frozenset[int]]
 """The single-state causes of every sample."""

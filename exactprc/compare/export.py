@@ -9,12 +9,12 @@ from typing import Any
 from exactprc.compare.folders import new_folder
 from exactprc.compare.instances import instance_name, sample_keys, sample_label, without_copies
 from exactprc.files import PathLike
-from exactprc.formats.drn_export import drn_text
+from exactprc.formats.drn.export import drn_text
 from exactprc.model.parametric import INITIAL, ParametricMDP
-from exactprc.pac.study import Study
-from exactprc.pac.workbench import Workbench
 from exactprc.progress import counted
 from exactprc.rationals import exact_text
+from exactprc.running.workbench import Workbench
+from exactprc.sampling.study import Study
 
 MANIFEST, TEMPLATE = "manifest.json", "template.csv"
 RESULT_COLUMNS = ("min", "max", "q", "cause")

@@ -5,8 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactprc.model.exact import ExactMDP
-from exactprc.pac.study import STREAMS, Listed, Stream, Study, sample_name
 from exactprc.rationals import exact_text
+from exactprc.sampling.study import STREAMS, Listed, Stream, Study, sample_name
 
 SampleKey = tuple[Stream, int]
 

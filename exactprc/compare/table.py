@@ -11,8 +11,8 @@ from exactprc.compare.answers import Answers, Value, by_sign, is_finite, possibl
 from exactprc.compare.export import RESULT_COLUMNS
 from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike
-from exactprc.formats.records import Row
-from exactprc.formats.table import read_table
+from exactprc.formats.tables.reader import read_table
+from exactprc.formats.tables.records import Row
 from exactprc.limits import Limits
 from exactprc.model.exact import Support
 from exactprc.model.parametric import INITIAL, ParametricMDP

@@ -54,15 +54,15 @@ def read_model(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> ModelFile:
     first = start[1] if start else ""
     # Imported here, so that importing this module does not load the parser library.
     if first == "@" or (suffix == ".drn" and first != "{"):
-        from exactprc.formats.drn import DrnFile
+        from exactprc.formats.drn.reader import DrnFile
 
         return DrnFile(file.text, name, file.sha256, limits)
     if first == "{" or suffix == ".jani":
-        from exactprc.formats.jani import read_jani
+        from exactprc.formats.jani.reader import read_jani
 
         return read_jani(file.text, name, file.sha256, limits)
     if suffix in _OTHER_FILES and not re.search(r"\bendmodule\b", file.text):
         raise InputError(f"{name} is not a model that can be read: {_OTHER_FILES[suffix]}")
-    from exactprc.formats.prism.model import read_prism
+    from exactprc.formats.prism.reader import read_prism
 
     return read_prism(file.text, name, file.sha256, limits)

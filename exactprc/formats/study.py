@@ -12,11 +12,11 @@ from typing import Any
 
 from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike
-from exactprc.formats.distributions import Mixture, independent, mixture, override
-from exactprc.formats.law_syntax import parse_quantity
 from exactprc.formats.text import read_text
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.rationals import brief_text, exact_text, shorten
+from exactprc.sampling.distributions import Mixture, independent, mixture, override
+from exactprc.sampling.law_syntax import parse_quantity
 
 _PATH_KEYS = ("model", "samples_file", "validation_file")
 _TABLES = ("constants", "parameters", "mixture")

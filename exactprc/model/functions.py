@@ -1,7 +1,7 @@
 """Transition functions, kept symbolic as a table of shared terms.
 
 The table keeps each operation as it was written. sympy would cancel `p/p` to 1 on sight and so hide a division by
-zero at p = 0; `exactprc.model.symbolic` converts in both directions for everything else.
+zero at p = 0; `exactprc.model.sympy_terms` converts in both directions for everything else.
 """
 
 from collections.abc import Callable

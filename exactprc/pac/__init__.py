@@ -1,1 +1,1 @@
-"""Causes over many samples, and the confidence bounds that go with them."""
+"""The paper's Algorithm 1, counts over samples, and their confidence bounds."""

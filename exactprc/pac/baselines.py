@@ -7,16 +7,16 @@ from itertools import islice, product
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.errors import InputError, suggestion
-from exactprc.formats.laws import Dirichlet, Law
 from exactprc.model.exact import Instantiator
 from exactprc.pac.outcomes import States, score
-from exactprc.pac.quantiles import mean
 from exactprc.pac.results import Baseline
 from exactprc.pac.search import Run, validate
-from exactprc.pac.study import Study
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Workers
 from exactprc.rationals import Point, shorten
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
+from exactprc.sampling.laws import Dirichlet, Law
+from exactprc.sampling.quantiles import mean
+from exactprc.sampling.study import Study
 
 MAX_VERTICES = 4096
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.model.exact import Instantiator, Support
-from exactprc.pac.study import Stream
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Workers
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
+from exactprc.sampling.study import Stream
 
 States = frozenset[int]
 

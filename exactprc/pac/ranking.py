@@ -7,9 +7,9 @@ from exactprc.causality.instance import Instance
 from exactprc.causality.measures import measure_set
 from exactprc.pac.results import Analysis, StudyMeasures
 from exactprc.pac.search import Run
-from exactprc.pac.workers import Workers
 from exactprc.progress import counted
 from exactprc.rationals import Point
+from exactprc.running.workers import Workers
 
 DEFAULT_TOP = 20
 

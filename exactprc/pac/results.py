@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exactprc.causality.findings import Failure
 from exactprc.causality.measures import Measures
+from exactprc.causality.results import Failure
 
 
 @dataclass(frozen=True)

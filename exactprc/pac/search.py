@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from exactprc.causality.findings import first_failure
+from exactprc.causality.results import first_failure
 from exactprc.errors import warn
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac import bounds
 from exactprc.pac.cover import Cover, smallest_cover
 from exactprc.pac.outcomes import Outcome, Pattern, States, complete, find_fronts, find_patterns, score
 from exactprc.pac.results import Analysis, Cause, NotJoint, Score
-from exactprc.pac.study import Stream, Study, sample_name
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Workers
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
+from exactprc.sampling.study import Stream, Study, sample_name
 
 BoundOfCount = Callable[[int], Fraction]
 

@@ -5,18 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from exactprc import settings
-from exactprc.causality.findings import find_members
 from exactprc.causality.instance import Instance
-from exactprc.errors import InputError
-from exactprc.loading import Sample, exact_point
-from exactprc.model import graph
-from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import Point, shorten, to_flint, to_fraction
+from exactprc.rationals import Point, to_flint, to_fraction
 from exactprc.regions.bernstein import Polynomial
 from exactprc.regions.conditions import NOT_NEGATIVE, POSITIVE, Condition
-from exactprc.regions.field import DEFAULT_MAX_TERMS, Field, RationalFunction, TooLarge
+from exactprc.regions.field import Field, RationalFunction
 from exactprc.regions.formulas import Formulas
 from exactprc.regions.margin import Alternative, Margin, Program, optimal_policies
 from exactprc.regions.piece import Piece
@@ -94,41 +88,7 @@ class Explanation:
         return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
 
 
-def explain(
-    model: ParametricMDP,
-    state: str,
-    point: Sample | None = None,
-    *,
-    others: Iterable[str] = (),
-    max_terms: int = DEFAULT_MAX_TERMS,
-) -> Explanation:
-    """The margin w_c - q(s0) of `state` as a function of the parameters, under the policies optimal at `point`.
-
-    With `others`, it is the margin of `state` as a member of the set that also holds those (Definition 1).
-    It is refused once a polynomial has more than `max_terms` terms.
-    """
-    values = exact_point(model, point)
-    field = Field(len(model.needed_parameters), settings.whole(max_terms, "--max-terms", 1))
-    instance = Instance(Instantiator(model)(values))
-    names = [others] if isinstance(others, str) else list(others)
-    members, unreached = find_members(model, [state, *names])
-    if unreached:
-        raise InputError(f"the state {shorten(unreached[0], 200)} cannot be reached, so it is in no cause")
-    (member,), _ = find_members(model, [state])
-    rest = members - {member}
-    if member not in graph.reached(instance.support, rest):
-        how = "without passing another member" if member in instance.support.reachable else "at these values"
-        raise InputError(f"the state {model.state_name(member)} cannot be reached {how}, so it has no margin")
-    try:
-        return _explain(model, values, instance, member, rest, field)
-    except TooLarge as error:
-        raise InputError(
-            f"the formulas for {model.state_name(member)} are too large: {error}; keep fewer parameters symbolic "
-            "with --symbolic" + ", or raise --max-terms" * ("terms" in str(error))
-        ) from None
-
-
-def _explain(
+def explain_margin(
     model: ParametricMDP, point: Point, instance: Instance, state: int, others: frozenset[int], field: Field
 ) -> Explanation:
     names = model.needed_parameters

@@ -17,6 +17,10 @@ class TooLarge(Exception):
     """A formula has outgrown a limit."""
 
 
+class TooManyTerms(TooLarge):
+    """The limit is the one that --max-terms raises."""
+
+
 class Field:
     """The rational functions in some variables, up to a size. `check_time` is called often, and may raise to stop.
 
@@ -45,7 +49,7 @@ class Field:
             return self.zero
         terms = max(len(numerator), len(denominator))
         if terms > self._max_terms:
-            raise TooLarge(f"a polynomial has more than {self._max_terms:,} terms")
+            raise TooManyTerms(f"a polynomial has more than {self._max_terms:,} terms")
         _check_degree(max(numerator.total_degree(), denominator.total_degree()))
         self._spend(terms)
         lead = denominator.leading_coefficient()
@@ -61,7 +65,7 @@ class Field:
         self._check_time()
         self.work += terms
         if self.work > (most := WORK_FACTOR * self._max_terms):
-            raise TooLarge(f"the polynomials have more than {most:,} terms in all")
+            raise TooManyTerms(f"the polynomials have more than {most:,} terms in all")
 
 
 def _check_degree(degree: int) -> None:

@@ -13,11 +13,11 @@ from typing import Any
 from flint import fmpq
 
 from exactprc.errors import InputError
-from exactprc.formats.distributions import Beta, Component, Dirichlet, Discrete, Fixed, ScalarLaw
-from exactprc.pac.quantiles import cdf_bounds
-from exactprc.pac.study import Study
 from exactprc.rationals import Point, to_flint, to_fraction
 from exactprc.regions.bernstein import Interval
+from exactprc.sampling.distributions import Beta, Component, Dirichlet, Discrete, Fixed, ScalarLaw
+from exactprc.sampling.quantiles import cdf_bounds
+from exactprc.sampling.study import Study
 
 
 @dataclass(frozen=True)

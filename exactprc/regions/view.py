@@ -11,11 +11,11 @@ from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike, check_writable
 from exactprc.model.exact import Instantiator
 from exactprc.model.values import exact_number
-from exactprc.pac.quantiles import mean
-from exactprc.pac.study import Study, sample_name
 from exactprc.rationals import Point, brief_text, shorten, to_fraction
 from exactprc.regions.results import Box
 from exactprc.regions.space import Axis, Space, spaces
+from exactprc.sampling.quantiles import mean
+from exactprc.sampling.study import Study, sample_name
 
 MAX_SAMPLES = 500
 

@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from exactprc.formats.distributions import Component
 from exactprc.model.parametric import INITIAL
 from exactprc.pac.results import NotJoint
 from exactprc.pac.search import Run
-from exactprc.pac.study import Drawn, Samples, sample_name
-from exactprc.pac.workers import Workers
 from exactprc.rationals import Point, brief_text, point_text, shorten
 from exactprc.report.margins import Margin, samples_examined, smallest_margins
 from exactprc.report.marks import Marks
 from exactprc.report.markup import Content, code, facts, joined, note, table, tag
 from exactprc.report.wording import changes, span_text
+from exactprc.running.workers import Workers
+from exactprc.sampling.distributions import Component
+from exactprc.sampling.study import Drawn, Samples, sample_name
 from exactprc.version import VERSION
 from exactprc.words import plural
 

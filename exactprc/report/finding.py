@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 
 from exactprc.pac.results import Cause, Score
 from exactprc.pac.search import Run
-from exactprc.pac.study import Drawn
 from exactprc.rationals import brief_text, decimal_text, shorten
 from exactprc.report.marks import Marks
 from exactprc.report.markup import Content, code, joined, note, table, tag
 from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, rounded_text, summarise
+from exactprc.sampling.study import Drawn
 from exactprc.words import plural
 
 _MOST_STATED = 7

@@ -11,10 +11,10 @@ from exactprc.model import graph
 from exactprc.model.parametric import INITIAL
 from exactprc.pac.outcomes import States
 from exactprc.pac.search import Run
-from exactprc.pac.study import STREAMS, Stream
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Workers
 from exactprc.rationals import to_fraction
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
+from exactprc.sampling.study import STREAMS, Stream
 from exactprc.solve.reachability import PRECISIONS
 
 MOST_MARGINS = 5

@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 from exactprc.files import PathLike, write_text
 from exactprc.pac.ranking import ranked
 from exactprc.pac.search import Run
-from exactprc.pac.workers import Workers
 from exactprc.rationals import Point, shorten
 from exactprc.report import evidence, finding
 from exactprc.report.map_figure import Map
@@ -14,6 +13,7 @@ from exactprc.report.marks import Marks
 from exactprc.report.markup import Content, document, tag
 from exactprc.report.model_sections import cause_cards, model_figure
 from exactprc.report.samples_figure import samples_figure
+from exactprc.running.workers import Workers
 from exactprc.words import plural
 
 # The page needs nothing but its own style, and says so to the browser.

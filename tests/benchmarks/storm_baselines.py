@@ -11,7 +11,7 @@ from flint import fmpq
 
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Verdict
-from exactprc.formats.drn_export import drn_text
+from exactprc.formats.drn.export import drn_text
 from exactprc.model.exact import Instantiator
 from tests.benchmarks.measuring import cpu_timed
 

@@ -45,7 +45,7 @@ def commands(quick):
 
 def run_study(samples, jobs):
     """Seconds on the clock, CPU seconds of this process in all and in the cover and t*, and the result."""
-    from exactprc import loading, pipeline
+    from exactprc import analyze, load_study
     from exactprc.pac import bounds, search
 
     spent = []
@@ -62,8 +62,8 @@ def run_study(samples, jobs):
 
     start = time.perf_counter()
     with clocked(search, "smallest_cover"), clocked(bounds, "t_star"), clocked(bounds, "exceeds"):
-        study = loading.load_study(STUDY, samples=samples, validation=0)
-        seconds, analysis = cpu_timed(pipeline.analyze, study, jobs=jobs)
+        study = load_study(STUDY, samples=samples, validation=0)
+        seconds, analysis = cpu_timed(analyze, study, jobs=jobs)
     yield time.perf_counter() - start, seconds, sum(spent), analysis
 
 

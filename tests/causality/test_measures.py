@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import exactprc
 from exactprc.causality.measures import Extremes
-from exactprc.pipeline import measure
+from exactprc.jobs.instance import measure
 from tests.brute_force import BruteForce, absorption
 from tests.commands import refusal, run, run_json
 from tests.paths import EXAMPLES, MODELS

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import exactprc
 from exactprc import checker
-from exactprc.causality.findings import find_causes
 from exactprc.causality.instance import Instance
+from exactprc.causality.results import find_causes
 from exactprc.certificate.writer import write_instance_certificate
-from exactprc.loading import exact_point
+from exactprc.jobs.loading import exact_point
 from exactprc.model.exact import Instantiator
 from exactprc.solve.reachability import EXACT
 

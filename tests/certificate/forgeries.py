@@ -10,8 +10,8 @@ import sympy
 import exactprc
 from exactprc.pac import bounds, search
 from exactprc.pac.cover import Cover
-from exactprc.pac.study import Listed
 from exactprc.rationals import decimal_text
+from exactprc.sampling.study import Listed
 from tests.certificate.documents import of_instance, of_study
 from tests.paths import EXAMPLES, MODELS
 

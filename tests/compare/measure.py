@@ -3,8 +3,8 @@
 import time
 
 from exactprc import load_study
-from exactprc.auditing import compare_engine
 from exactprc.compare.engines import Storm, ValueIteration
+from exactprc.jobs.compare import compare_engine
 from tests.paths import EXAMPLES, SHARED
 
 TIME_LIMIT = 10

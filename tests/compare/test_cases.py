@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from exactprc.auditing import compare_engine
+from exactprc.jobs.compare import compare_engine
 from tests.commands import refusal, run_json
 from tests.compare.helpers import DECIMAL_TIE, DETOUR, altered, decimal_tie, detour
 from tests.paths import EXAMPLES

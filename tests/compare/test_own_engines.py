@@ -15,18 +15,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from exactprc import InputError, analyze, load_study
-from exactprc.auditing import compare_engine
 from exactprc.causality.instance import Instance
 from exactprc.compare.answers import ask, possible_causes
 from exactprc.compare.doubles import with_coin
 from exactprc.compare.engines import ValueIteration
 from exactprc.compare.trial import judge
+from exactprc.jobs.compare import compare_engine
 from exactprc.model.exact import Instantiator
 from tests.brute_force import BruteForce
 from tests.compare.helpers import altered, converged, decimal_tie, detour
 from tests.paths import EXAMPLES, ROOT
 from tests.random_models import random_mdps, state_numbers, to_model
-from tests.workers.helpers import is_running
+from tests.running.helpers import is_running
 
 
 class InProcess:
@@ -165,7 +165,7 @@ def test_a_hang_stops_the_audit_and_all_that_the_engine_started(tmp_path):
 def test_an_engine_in_a_script_ends_with_the_script(ending):
     psutil = pytest.importorskip("psutil")
     script = (
-        "import signal, time; from exactprc.auditing import compare_engine\n"
+        "import signal, time; from exactprc.jobs.compare import compare_engine\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def engine(mdp, maximise): time.sleep(0.3); print('solving', flush=True); time.sleep(600)\n"
         "compare_engine('proofs_examples/detour.toml', engine, time_limit=600)"

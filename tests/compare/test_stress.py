@@ -5,9 +5,9 @@ from fractions import Fraction
 from sympy import Rational, symbols
 
 from exactprc import build_model, make_study
-from exactprc.auditing import compare_engine
 from exactprc.compare.boundaries import between, crossings, find_boundary
-from exactprc.pac.workbench import Workbench
+from exactprc.jobs.compare import compare_engine
+from exactprc.running.workbench import Workbench
 from tests.commands import run, run_json
 from tests.compare.helpers import DECIMAL_TIE, DETOUR, altered, converged, detour
 

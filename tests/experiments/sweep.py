@@ -10,8 +10,8 @@ from exactprc.pac import bounds
 from exactprc.pac.baselines import baseline_causes, baseline_points
 from exactprc.pac.outcomes import score
 from exactprc.pac.search import run_study
-from exactprc.pac.workbench import Workbench
-from exactprc.pac.workers import Workers
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
 from tests.paths import EXAMPLES
 
 GRIDS = {"one-way": EXAMPLES / "grid_one_way.toml", "two-way": EXAMPLES / "grid_two_way.toml"}

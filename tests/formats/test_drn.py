@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from exactprc.formats.drn_export import drn_text
+from exactprc.formats.drn.export import drn_text
 from exactprc.formats.models import read_model
 from exactprc.limits import Limits
 from tests.formats.model_helpers import build, edges, effect_names, instance, refusal

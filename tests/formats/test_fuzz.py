@@ -8,13 +8,13 @@ from fractions import Fraction
 import pytest
 
 from exactprc.errors import InputError
-from exactprc.formats.distributions import independent
 from exactprc.formats.models import read_model
 from exactprc.formats.study import read_study
-from exactprc.formats.table import read_samples
+from exactprc.formats.tables.reader import read_samples
 from exactprc.limits import Limits
-from exactprc.pac.sampling import draw
 from exactprc.rationals import parse_number
+from exactprc.sampling.distributions import independent
+from exactprc.sampling.draws import draw
 from tests.formats.model_helpers import edges, instance, mutations, read
 from tests.formats.test_drn import PARAMETRIC
 from tests.formats.test_jani import CHANNEL

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactprc.formats.drn_export import drn_text
+from exactprc.formats.drn.export import drn_text
 from exactprc.formats.models import read_model
 from exactprc.rationals import to_fraction
 from tests.formats.model_helpers import build, instance

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from exactprc.errors import InputError
-from exactprc.formats.distributions import independent, override, parse_distribution, without
 from exactprc.formats.study import read_study
+from exactprc.sampling.distributions import independent, override, parse_distribution, without
 
 MIXTURE = """\
 [[mixture]]

@@ -8,7 +8,7 @@ from sympy.abc import p, q
 
 from exactprc.errors import InputError, InputWarning
 from exactprc.limits import Limits
-from exactprc.model.symbolic import build_model
+from exactprc.model.builder import build_model
 from tests.formats.model_helpers import build, edges, effect_names
 
 

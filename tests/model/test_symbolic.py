@@ -8,7 +8,7 @@ from sympy.abc import p, q
 
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
-from exactprc.model.symbolic import from_sympy, to_sympy
+from exactprc.model.sympy_terms import from_sympy, to_sympy
 
 HALF = sympy.Rational(1, 2)
 

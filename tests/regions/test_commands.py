@@ -7,7 +7,8 @@ import pytest
 import sympy
 
 from exactprc import make_study
-from exactprc.regions import enclosure, prover
+from exactprc.jobs import regions as job
+from exactprc.regions import prover
 from exactprc.regions.picture import build_figure
 from exactprc.regions.view import cut_slice, plan_view
 from tests.commands import refusal, run, run_json
@@ -86,7 +87,7 @@ def test_regions_as_text():
 
 
 def test_an_interrupt_prints_what_is_proved(monkeypatch, tmp_path):
-    monkeypatch.setattr(enclosure, "draw", interrupt)
+    monkeypatch.setattr(job, "draw", interrupt)
     done = run(*REGIONS, "--picture", tmp_path / "a.png")
     assert done.code == 130 and "proved to lie between 0.1" in done.err
     monkeypatch.setattr(prover.Prover, "decide", interrupt)
@@ -128,12 +129,12 @@ def test_the_picture_follows_its_extension_and_repeats(tmp_path, suffix, start):
 def test_names_in_the_picture_stay_text(tmp_path):
     name = r"$\nonsense{$<b>"
     study = make_study(race(sympy.Symbol(name), HALF), parameters={name: "uniform(0, 1)"}, samples=5)
-    enclosure.find_regions(study, ["s=c"], picture=tmp_path / "a.svg")
+    job.find_regions(study, ["s=c"], picture=tmp_path / "a.svg")
     assert not [each for each in ElementTree.parse(tmp_path / "a.svg").iter() if each.tag.endswith("}b")]
 
 
 def sliced(study, names, folder, axes=None, at=None):
-    regions = enclosure.find_regions(study, names, width="0.1")
+    regions = job.find_regions(study, names, width="0.1")
     members = frozenset(map(study.model.find_state, names))
     return regions, cut_slice(plan_view(study, folder / "a.png", axes, at), regions.boxes, members)
 

@@ -9,8 +9,8 @@ import pytest
 import sympy
 
 from exactprc import InputError, InputWarning, load_model, make_study
+from exactprc.jobs.regions import find_regions
 from exactprc.regions import prover
-from exactprc.regions.enclosure import find_regions
 from tests.paths import MODELS
 from tests.regions.cases import HALF, METHODS, assert_boxes_agree, coin, example, model_of, p, q, race
 

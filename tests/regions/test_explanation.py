@@ -7,9 +7,10 @@ import sympy
 from hypothesis import given, settings
 
 from exactprc import InputError
+from exactprc.jobs.explain import explain
 from exactprc.model import graph
 from exactprc.rationals import to_fraction
-from exactprc.regions.explanation import Preference, Tie, explain
+from exactprc.regions.explanation import Preference, Tie
 from tests.regions.cases import (
     HALF,
     coin,

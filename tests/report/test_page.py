@@ -13,12 +13,12 @@ from hypothesis import strategies as st
 import exactprc
 from exactprc.causality.instance import Instance
 from exactprc.pac.search import run_study
-from exactprc.pac.workers import Workers
 from exactprc.rationals import parse_number, to_fraction
 from exactprc.report.margins import smallest_margins
 from exactprc.report.marks import CAUSES, NO_CAUSE, OTHER, UNCOVERED, Marks
 from exactprc.report.samples_figure import MOST_DRAWN, Axis, samples_figure
 from exactprc.report.wording import path_steps, rounded_text, summarise
+from exactprc.running.workers import Workers
 from tests.commands import refusal, run
 from tests.paths import EXAMPLES, MODELS
 from tests.random_models import random_mdps, to_model

@@ -1,4 +1,1 @@
-"""The PRISM language, from text to a parametric MDP.
-
-parser -> expansion -> (constants, compiler) -> explorer. The DRN and JANI readers share the later stages.
-"""
+"""Models in the PRISM language."""

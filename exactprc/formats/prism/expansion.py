@@ -1,15 +1,14 @@
 """From a parsed file to a program: renamed modules are written out and the system block is flattened."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from exactprc.errors import InputError, suggestion
-from exactprc.formats.prism.parser import FUNCTIONS
-from exactprc.formats.prism.syntax import (
+from exactprc.language.parser import FUNCTIONS
+from exactprc.language.syntax import (
     Assignment,
     Block,
     Branch,
     Declaration,
-    Definition,
     GuardedCommand,
     Module,
     Node,
@@ -17,6 +16,7 @@ from exactprc.formats.prism.syntax import (
     Program,
     RenamedModule,
     Synchronisation,
+    check_distinct,
     fold,
     located,
     reference,
@@ -53,14 +53,6 @@ def expand(file: ParsedFile, file_name: str, limits: Limits) -> Program:
         synchronisations=[Synchronisation(action, parts) for action, ways in steps.items() for parts in ways],
         init=file.init,
     )
-
-
-def check_distinct(declarations: Iterable[Definition | Declaration | Module | RenamedModule]) -> None:
-    places: dict[str, str] = {}
-    for each in declarations:
-        if each.name in places:
-            raise InputError(f"{each.place}: '{shorten(each.name)}' is declared twice, also at {places[each.name]}")
-        places[each.name] = each.place
 
 
 def _check_ownership(modules: Sequence[Module]) -> None:

@@ -1,0 +1,1 @@
+"""Models in Storm's explicit DRN format."""

@@ -1,0 +1,203 @@
+"""Tables as spreadsheets and scripts save them, and the samples in them."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from exactprc.errors import InputError, suggestion, warn
+from exactprc.files import PathLike
+from exactprc.formats.tables.cells import decimal_marks, looks_numeric, parse_cell
+from exactprc.formats.tables.header import find_header
+from exactprc.formats.tables.records import Row, split_rows
+from exactprc.formats.text import read_text
+from exactprc.limits import DEFAULT_LIMITS, Limits
+from exactprc.rationals import shorten
+
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe|ergebnis)?)\b", re.I)
+_STATISTIC = re.compile(r"(mean|average|avg|median|min(imum)?|max(imum)?|std|stdev|count|mittelwert|moyenne)\W*", re.I)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header, and every row under it that is not blank. Each row has as many cells as the header."""
+
+    path: str
+    header: tuple[str, ...]
+    rows: tuple[Row, ...]
+    delimiter: str
+    limits: Limits = DEFAULT_LIMITS
+    _marks: dict[int | None, frozenset[str]] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def columns(self, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, int]:
+        """The position of each name that has a column. Letter case is ignored only where that leaves no doubt."""
+        names = list(dict.fromkeys([*required, *optional]))
+        found: dict[str, int] = {}
+        for name in names:
+            matches = [i for i, cell in enumerate(self.header) if cell == name] or [
+                i for i, cell in enumerate(self.header) if cell.casefold() == name.casefold() and cell not in names
+            ]
+            if len(matches) > 1:
+                positions = " and ".join(str(i + 1) for i in matches[:5])
+                raise InputError(f"{self.path}: columns {positions} could each be '{name}'; rename all but one")
+            if matches and matches[0] in found.values():
+                raise InputError(
+                    f"{self.path}: the column '{self.header[matches[0]]}' fits several names that differ only in "
+                    f"letter case, '{name}' among them; spell it exactly"
+                )
+            if matches:
+                found[name] = matches[0]
+            elif name in required:
+                hint = suggestion(name, (cell for cell in self.header if cell not in names))
+                listed = shorten(", ".join(f"'{cell}'" for cell in self.header), 200)
+                raise InputError(f"{self.path} has no column '{name}' (its header has {listed}){hint}")
+        return found
+
+    def number(self, row: Row, column: int) -> Fraction:
+        """The exact number in a cell; an error names its line and column."""
+        try:
+            return parse_cell(row.cells[column], lambda mark: self._is_decimal_mark(mark, column), self.limits)
+        except InputError as error:
+            raise InputError(f"{self.place(row)}, column '{shorten(self.header[column])}': {error}") from None
+
+    def place(self, row: Row) -> str:
+        """The start of a message about a row."""
+        return f"{self.path}, line {row.line}"
+
+    def _is_decimal_mark(self, mark: str, column: int) -> bool:
+        """Ask the other numbers of the column, then those of the table."""
+        for scope in (column, None):
+            if scope not in self._marks:
+                cells = (cell for row in self.rows for cell in (row.cells if scope is None else [row.cells[scope]]))
+                self._marks[scope] = decimal_marks(cells)
+            if self._marks[scope]:
+                return self._marks[scope] == {mark}
+        # Semicolons are the habit of the countries where a point groups thousands.
+        return mark == "." and (self.delimiter != ";" or len(self.header) == 1)
+
+
+def read_table(path: PathLike, limits: Limits = DEFAULT_LIMITS, *, names: Sequence[str] = ()) -> Table:
+    """Read a delimited table. `names` are columns that it should have; they help to tell the header from a title."""
+    text = read_text(path, limits).text
+    found = find_header(text, names)
+    if not found:
+        if not text.strip():
+            raise InputError(f"{path} is empty")
+        example = f", such as: {shorten(','.join(names), 200)}" if names else ""
+        raise InputError(f"{path} has no header; it needs a first row that names the columns{example}")
+    delimiter, header = found
+    width = max((i + 1 for i, cell in enumerate(header.cells) if cell), default=1)
+    rows: list[Row] = []
+    blank: Row | None = None
+    gaps: list[Row] = []
+    for row in split_rows(text, delimiter):
+        if row.line < header.line:
+            _check_title(row, width, header, path)
+        elif row.line > header.line and (any(row.cells) or (width == 1 and row.cells == ("",))):
+            rows.append(row)
+            gaps += [blank] if blank else []
+            blank = None
+        elif rows:
+            blank = blank or row
+    if width == 1 and gaps:
+        warn(f"{path}, line {gaps[0].line}: in a table of one column, this blank row may be a missing value")
+    rows = _with_remarks_padded(rows, width)
+    table = Table(str(path), header.cells[:width], tuple(Row(r.line, r.cells[:width]) for r in rows), delimiter, limits)
+    # A missing column explains more than the rows of a misread table would.
+    table.columns(names)
+    for row in rows:
+        _check_width(table, row, len(header.cells))
+    return table
+
+
+def _with_remarks_padded(rows: list[Row], width: int) -> list[Row]:
+    """Excel may leave off a row's empty last cells. That shifts no number if those columns never hold one."""
+    if all(len(row.cells) >= width for row in rows):
+        return rows
+    needed = width
+    while needed > 1 and not any(len(row.cells) >= needed and looks_numeric(row.cells[needed - 1]) for row in rows):
+        needed -= 1
+    return [Row(line, cells + ("",) * (width - len(cells)) * (len(cells) >= needed)) for line, cells in rows]
+
+
+def _check_title(row: Row, width: int, header: Row, path: PathLike) -> None:
+    filled = [cell for cell in row.cells if cell]
+    if len(filled) >= min(width, 2) and all(map(looks_numeric, filled)):
+        raise InputError(f"{path}, line {row.line}: a row of numbers stands above the header on line {header.line}")
+
+
+def _check_width(table: Table, row: Row, padded_width: int) -> None:
+    """A row of another width may have its cells under the wrong names."""
+    width = len(table.header)
+    # A remark beside the table is harmless if the header was padded for it, unless it is half of a split decimal.
+    surplus = any(row.cells[padded_width:]) or (table.delimiter == "," and any(map(str.isdigit, row.cells[width:])))
+    if len(row.cells) < width or surplus:
+        hint = "; decimal commas need quotes, or semicolons between cells" if surplus and table.delimiter == "," else ""
+        count = f"{len(row.cells)} cell{'s' * (len(row.cells) != 1)}"
+        shown = shorten(table.delimiter.join(row.cells))
+        raise InputError(f"{table.place(row)}: the row {shown!r} has {count}, but the header names {width}{hint}")
+    for cell in row.cells:
+        if "\n" in cell and cell.count(table.delimiter) >= width - 1 > 0 and re.search(r"\n[-+.0-9]", cell):
+            warn(f"{table.place(row)}: a quoted cell runs over lines that look like rows; check for a stray quote")
+
+
+def read_samples(
+    path: PathLike, required: Sequence[str], optional: Sequence[str] = (), limits: Limits = DEFAULT_LIMITS
+) -> list[dict[str, Fraction]]:
+    """A sample for each row, with the `required` names and those of the `optional` ones that have a column.
+
+    No row is ever skipped, since that would change the distribution.
+    """
+    table = read_table(path, limits, names=required)
+    columns = table.columns(required, optional)
+    if not table.rows:
+        raise InputError(f"{path} has a header but no samples")
+    _check_optional(table, columns, [name for name in optional if name not in required])
+    _refuse_summaries(table, columns)
+    _refuse_units(table, columns)
+    samples = [{name: table.number(row, column) for name, column in columns.items()} for row in table.rows]
+    *others, last = samples
+    if len(others) > 2 and any(last.values()) and all(last[n] == sum(each[n] for each in others) for n in columns):
+        warn(f"{table.place(table.rows[-1])} is the sum of the rows above it; if it is a total, delete it")
+    return samples
+
+
+def _check_optional(table: Table, columns: dict[str, int], optional: Sequence[str]) -> None:
+    """Nothing else would tell of an optional column that is missed, or taken by accident."""
+    unused = [cell for column, cell in enumerate(table.header) if column not in columns.values()]
+    for name in optional:
+        if name not in columns:
+            if near := [cell for cell in unused if suggestion(cell, [name])]:
+                warn(f"{table.path}: the column '{shorten(near[0])}' is ignored; did you mean '{name}'?")
+        elif table.header[columns[name]] != name:
+            warn(f"{table.path}: the column '{table.header[columns[name]]}' is taken as the values of '{name}'")
+
+
+def _refuse_summaries(table: Table, columns: dict[str, int]) -> None:
+    """Refuse a row whose label says that it is no sample, although its numbers would pass."""
+    for column in range(len(table.header)):
+        if column in columns.values():
+            continue
+        uses = Counter(row.cells[column] for row in table.rows)
+        some_comments = column == 0 and not all(cell.startswith("#") for cell in uses)
+        for row in table.rows:
+            label = row.cells[column]
+            is_summary = (_TOTAL.match(label) and uses[label] < len(table.rows)) or (
+                _STATISTIC.fullmatch(label) and uses[label] == 1
+            )
+            if is_summary or (some_comments and label.startswith("#")):
+                raise InputError(
+                    f"{table.place(row)}: the row labelled '{shorten(label)}' looks like a summary or a comment; "
+                    "delete it, or change the label if it is a sample"
+                )
+
+
+def _refuse_units(table: Table, columns: dict[str, int]) -> None:
+    """It might as well be a sample whose values are missing, so it is not skipped."""
+    first, *others = table.rows
+    cells = {name: first.cells[column] for name, column in columns.items()}
+    if others and cells and all(cell and not looks_numeric(cell) for cell in cells.values()):
+        name, cell = next(iter(cells.items()))
+        problem = f"{table.place(first)}, column '{name}': '{shorten(cell)}' is not a number"
+        raise InputError(f"{problem}; if this row gives units, delete it")

@@ -1,0 +1,49 @@
+"""The job of `exactprc explain`."""
+
+from collections.abc import Iterable
+
+from exactprc import settings
+from exactprc.causality.instance import Instance
+from exactprc.causality.results import find_members
+from exactprc.errors import InputError
+from exactprc.jobs.loading import Sample, exact_point
+from exactprc.model import graph
+from exactprc.model.exact import Instantiator
+from exactprc.model.parametric import ParametricMDP
+from exactprc.rationals import shorten
+from exactprc.regions.explanation import Explanation, explain_margin
+from exactprc.regions.field import DEFAULT_MAX_TERMS, Field, TooLarge, TooManyTerms
+
+
+def explain(
+    model: ParametricMDP,
+    state: str,
+    point: Sample | None = None,
+    *,
+    others: Iterable[str] = (),
+    max_terms: int = DEFAULT_MAX_TERMS,
+) -> Explanation:
+    """The margin w_c - q(s0) of `state` as a function of the parameters, under the policies optimal at `point`.
+
+    With `others`, it is the margin of `state` as a member of the set that also holds those (Definition 1).
+    It is refused once a polynomial has more than `max_terms` terms.
+    """
+    values = exact_point(model, point)
+    field = Field(len(model.needed_parameters), settings.whole(max_terms, "--max-terms", 1))
+    instance = Instance(Instantiator(model)(values))
+    names = [others] if isinstance(others, str) else list(others)
+    members, unreached = find_members(model, [state, *names])
+    if unreached:
+        raise InputError(f"the state {shorten(unreached[0], 200)} cannot be reached, so it is in no cause")
+    (member,), _ = find_members(model, [state])
+    rest = members - {member}
+    if member not in graph.reached(instance.support, rest):
+        how = "without passing another member" if member in instance.support.reachable else "at these values"
+        raise InputError(f"the state {model.state_name(member)} cannot be reached {how}, so it has no margin")
+    try:
+        return explain_margin(model, values, instance, member, rest, field)
+    except TooLarge as error:
+        raise InputError(
+            f"the formulas for {model.state_name(member)} are too large: {error}; keep fewer parameters symbolic "
+            "with --symbolic" + ", or raise --max-terms" * isinstance(error, TooManyTerms)
+        ) from None

@@ -1,0 +1,150 @@
+"""Expressions to closures: names are resolved, types checked and constants folded. No text is run as Python."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from exactprc.errors import InputError, suggestion
+from exactprc.language import closures
+from exactprc.language.arithmetic import Arithmetic, whole_number
+from exactprc.language.closures import Compiled, Run
+from exactprc.language.syntax import Definition, Node, Type, fold, located
+from exactprc.language.terms import conditional_term, term_operations
+from exactprc.language.typecheck import literal_type, require, result_type
+from exactprc.model.functions import FunctionTable
+from exactprc.rationals import shorten
+
+_TRUE = closures.constant(True, "bool")
+_FALSE = closures.constant(False, "bool")
+
+
+class Compiler:
+    """`bindings` holds the variables and whatever else has a value from outside; they override `definitions`."""
+
+    def __init__(self, table: FunctionTable, definitions: Sequence[Definition] = ()) -> None:
+        self.table = table
+        self.bindings: dict[str, Compiled] = {}
+        self.definitions: Mapping[str, Definition] = {each.name: each for each in definitions}
+        self._arithmetic = Arithmetic(table.limits)
+        self._term_operations = term_operations(table)
+        self._done: dict[Node, Compiled] = {}
+
+    def names(self) -> list[str]:
+        return list({**self.bindings, **self.definitions})
+
+    def bind_parameter(self, name: str) -> None:
+        term = self.table.parameter(name)
+        self.bindings[name] = Compiled("double", lambda _: term, parameter=name)
+
+    def compile(self, node: Node) -> Compiled:
+        return fold(node, self._children, self._combine, self._done)
+
+    def plain(self, node: Node, wanted: Type, what: str) -> Compiled:
+        """An expression that shapes the graph, and so cannot depend on a parameter."""
+        result = self.compile(node)
+        if name := result.parameter:
+            raise InputError(
+                f"{what} depends on the parameter {name}, but a parameter may occur only in probabilities; "
+                f"fix it with --const {name}=..."
+            )
+        return _converted(result, wanted, what)
+
+    def fixed(self, node: Node, wanted: Type, what: str) -> Any:
+        """The value of an expression that must be the same in all states."""
+        result = self.plain(node, wanted, what)
+        if result.reads:
+            raise InputError(f"{what} must be constant, but depends on a variable")
+        return closures.evaluator(result)(())
+
+    def probability(self, node: Node) -> Compiled:
+        """An expression that gives the index of a term."""
+        result = self.compile(node)
+        require("double", result.type, "a probability")
+        return self._as_term(result)
+
+    def _children(self, node: Node) -> tuple[Node, ...]:
+        if node.operator == "name" and node.value not in self.bindings:
+            definition = self.definitions.get(node.value)
+            if definition is None or definition.body is None:
+                raise self._unknown(node.value)
+            return (definition.body,)
+        return node.operands
+
+    def _unknown(self, name: str) -> InputError:
+        if not name.startswith('"'):
+            known = [each.strip('"') for each in self.names()]
+            return InputError(
+                f"there is no variable, constant, formula or label '{shorten(name)}'{suggestion(name, known)}"
+            )
+        labels = [each[1:-1] for each in self.names() if each.startswith('"')]
+        listing = f"; the labels are {shorten(', '.join(labels), 200)}" if labels else ""
+        return InputError(f"there is no label {shorten(name)}{suggestion(name[1:-1], labels) or listing}")
+
+    def _combine(self, node: Node, operands: list[Compiled]) -> Compiled:
+        if node.operator == "literal":
+            return closures.constant(node.value, literal_type(node.value))
+        if node.operator == "name":
+            return self._defined(self.definitions[node.value], operands[0]) if operands else self.bindings[node.value]
+        result = result_type(node.operator, [operand.type for operand in operands])
+        match node.operator, operands:
+            case "?", _:
+                return self._conditional(result, operands)
+            case "&", [left, right]:
+                return self._conditional(result, [left, right, _FALSE])
+            case "|", [left, right]:
+                return self._conditional(result, [left, _TRUE, right])
+            case "=>", [left, right]:
+                return self._conditional(result, [left, right, _TRUE])
+            case "floor" | "ceil", [Compiled(operator="log" | "pow", type="double", parameter="") as inner]:
+                # The rounded value is exact even where the inner one is irrational.
+                return self._strict(result, f"{node.operator} {inner.operator}", inner.operands)
+        return self._strict(result, "pow" if node.operator == "^" else node.operator, operands)
+
+    def _defined(self, definition: Definition, body: Compiled) -> Compiled:
+        if definition.kind == "constant" and body.reads:
+            raise InputError(f"the constant {definition.name} depends on a variable; make it a formula")
+        if definition.type is None:
+            return body
+        return _converted(body, definition.type, f"the {definition.kind} {definition.name}")
+
+    def _conditional(self, result: Type, operands: Sequence[Compiled]) -> Compiled:
+        if operands[0].value is not None:
+            return _widened(operands[1] if operands[0].value else operands[2], result)
+        if any(operand.parameter for operand in operands):
+            terms = [self._as_term(operand) for operand in operands]
+            return closures.composite(result, conditional_term(self.table, *(each.run for each in terms)), "?", terms)
+        return closures.composite(result, closures.conditional(operands), "?", operands)
+
+    def _strict(self, result: Type, operator: str, operands: Sequence[Compiled]) -> Compiled:
+        if any(operand.parameter for operand in operands):
+            function = self._term_operations[operator]
+            operands = [self._as_term(operand) for operand in operands]
+        else:
+            function = self._arithmetic.operation(operator, integer=result == "int")
+            if all(operand.value is not None for operand in operands):
+                # An error waits for evaluation: this may be a branch that is never taken.
+                with suppress(InputError):
+                    return closures.constant(function(*(operand.value for operand in operands)), result)
+        return closures.composite(result, closures.strict(function, operands), operator, operands)
+
+    def _as_term(self, expression: Compiled) -> Compiled:
+        if expression.parameter:
+            return expression
+        run: Run = closures.strict(self.table.constant, [expression])
+        return closures.composite(expression.type, run, "term", [expression])
+
+
+def _converted(expression: Compiled, wanted: Type, what: str) -> Compiled:
+    if (wanted, expression.type) != ("int", "double") or expression.parameter:
+        require(wanted, expression.type, what)
+        return _widened(expression, wanted)
+    if expression.value is None:
+        return closures.composite("int", closures.strict(whole_number, [expression]), "whole", [expression])
+    with located(what):
+        return closures.constant(whole_number(expression.value), "int")
+
+
+def _widened(expression: Compiled, wanted: Type) -> Compiled:
+    """The same value as a double. Its operator is forgotten, since that was chosen for an int."""
+    return expression if expression.type == wanted else replace(expression, type=wanted, operator="")

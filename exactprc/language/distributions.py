@@ -1,0 +1,89 @@
+"""The distinct distributions of a model under construction, and the terms that they use."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial, reduce
+
+from flint import fmpq
+
+from exactprc.errors import InputError
+from exactprc.language.arithmetic import number_text
+from exactprc.language.syntax import fold
+from exactprc.model.functions import FunctionTable
+from exactprc.model.parametric import Command, Distribution
+
+ROUNDING_TOLERANCE = fmpq(1, 10**5)
+"""Probabilities printed with six significant digits miss a sum of 1 by at most half of this."""
+
+
+class DistributionTable:
+    def __init__(self, functions: FunctionTable, *, repair: bool) -> None:
+        self.functions = functions
+        self._repair = repair
+        self._repaired: dict[tuple[int, ...], fmpq] = {}
+        self._indices: dict[Distribution, int] = {}
+        self._vanishing: dict[int, bool] = {}
+
+    def checked(self, command: Command) -> Command:
+        """The command, if it has a parameter or is a distribution; or its repair, if one was asked for."""
+        values = [self.functions.constant_value(term) for term in command.probabilities]
+        known = [value for value in values if value is not None]
+        if len(known) < len(values) or (fault := command.fault(values)) is None:
+            return command
+        total = sum(known, fmpq(0))
+        if abs(total - 1) > ROUNDING_TOLERANCE or any(value < 0 for value in known):
+            raise InputError(fault + ("; that is not rounding, so --repair leaves it" if self._repair else ""))
+        if not self._repair:
+            raise InputError(f"{fault}; if they were rounded, write exact fractions, or let --repair rescale them")
+        self._repaired[command.probabilities] = abs(total - 1)
+        return Command(command.origin, tuple(self.functions.constant(value / total) for value in known))
+
+    def repairs(self) -> tuple[str, ...]:
+        if not self._repaired:
+            return ()
+        count, gap = len(self._repaired), number_text(max(self._repaired.values()))
+        rows = "1 row of probabilities was" if count == 1 else f"{count} distinct rows of probabilities were each"
+        return (f"{rows} divided by its sum, which missed 1 by at most {gap}",)
+
+    def vanishes(self, term: int) -> bool:
+        """Whether the term is 0 wherever it is defined, as `0*p` is. Its command still checks that it is defined."""
+        terms = self.functions.terms
+
+        def combine(index: int, operands: list[bool]) -> bool:
+            match terms[index].operation:
+                case "mul":
+                    return any(operands)
+                case "add" | "sub":
+                    return all(operands)
+                case "div":
+                    return operands[0]
+            return terms[index].value is not None and not terms[index].value
+
+        return fold(term, lambda index: terms[index].operands, combine, self._vanishing)
+
+    def add(self, targets: Sequence[int], probabilities: Sequence[int], commands: Iterable[Command]) -> int:
+        """The index of the distribution over the distinct `targets`, in the order of their first occurrence."""
+        merged: dict[int, list[int]] = {}
+        for target, probability in zip(targets, probabilities, strict=True):
+            merged.setdefault(target, []).append(probability)
+        sums = tuple(reduce(partial(self.functions.apply, "add"), terms) for terms in merged.values())
+        return self._indices.setdefault(Distribution(sums, tuple(dict.fromkeys(commands))), len(self._indices))
+
+    def finish(self) -> tuple[list[Distribution], FunctionTable]:
+        """The distributions, over a new table with only the terms that they need: each is evaluated every sample."""
+        old, new = self.functions.terms, FunctionTable(self.functions.limits)
+        copied: dict[int, int] = {}
+
+        def copy_term(index: int, operands: list[int]) -> int:
+            term = old[index]
+            if operands:
+                return new.apply(term.operation, *operands)
+            return new.parameter(term.name) if term.value is None else new.constant(term.value)
+
+        def copy(terms: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(fold(term, lambda index: old[index].operands, copy_term, copied) for term in terms)
+
+        distributions = [
+            Distribution(copy(probabilities), tuple(Command(origin, copy(terms)) for origin, terms in commands))
+            for probabilities, commands in self._indices
+        ]
+        return distributions, new

@@ -1,0 +1,173 @@
+"""Running a function on many samples."""
+
+import json
+import pickle
+import time
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass
+from functools import partial
+from types import TracebackType
+from typing import Any, Self, TypeVar
+
+from exactprc import settings
+from exactprc.errors import InputError, warn
+from exactprc.files import PathLike
+from exactprc.progress import counted
+from exactprc.running.chunks import Crew, Spread, WorkersLost, pack
+from exactprc.running.journal import Journal
+from exactprc.running.pool import MAX_JOBS, Pool, usable_cores
+from exactprc.running.resuming import Saved, open_journal
+from exactprc.running.termination import tidy_termination
+from exactprc.running.workbench import Workbench
+from exactprc.sampling.study import Study
+from exactprc.words import plural
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_TRIAL_SECONDS = 0.15
+_WORTH_A_POOL_SECONDS = 1.0
+# From this size on a single sample may take seconds, which is too long a trial.
+_LARGE_MODEL_STATES = 1000
+_WORTH_KEEPING_SECONDS = 10.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """How the work is done. None of it changes a result. `jobs` None means all cores, where the work pays for them."""
+
+    jobs: int | None = 1
+    scheduler: str | None = None
+    checkpoint: PathLike | None = None
+    resume: bool = False
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            object.__setattr__(self, "jobs", settings.whole(self.jobs, "--jobs", 1, MAX_JOBS))
+        if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler.strip()):
+            raise InputError("--scheduler takes the address of a Dask scheduler, such as tcp://127.0.0.1:8786")
+        if self.checkpoint == "":
+            raise InputError("--checkpoint takes the name of a file")
+        if self.resume and self.checkpoint is None:
+            raise InputError("resume=True needs the checkpoint that the unfinished run was given")
+
+
+class Workers:
+    """A context in which the phases of one study run."""
+
+    def __init__(self, study: Study, execution: Execution = Execution()) -> None:
+        self.study = study
+        self.execution = execution
+        self.workbench = Workbench(study)
+        self._jobs = execution.jobs or usable_cores()
+        self._crew: Crew | None = None
+        self._journal: Journal | None = None
+        self._saved: Saved = {}
+        self._phases: Counter[str] = Counter()
+        self._cleanup = ExitStack()
+
+    def __enter__(self) -> Self:
+        execution = self.execution
+        with ExitStack() as cleanup:
+            cleanup.enter_context(tidy_termination())
+            if execution.checkpoint is not None:
+                self._journal, self._saved = open_journal(self.study, execution.checkpoint, execution.resume)
+            if self._journal:
+                cleanup.push(partial(_settle, self._journal, self._journal.count, time.monotonic()))
+            if execution.scheduler is not None:
+                from exactprc.running.cluster import Cluster
+
+                self._crew = cleanup.enter_context(closing(Cluster(execution.scheduler, pack(self.study))))
+            self._cleanup = cleanup.pop_all()
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        self._crew = self._journal = None
+        self._cleanup.__exit__(*exception)
+
+    def map(
+        self, phase: str, function: Callable[[Workbench, Task], Result], tasks: Sequence[Task], *, keep: bool = False
+    ) -> Iterator[Result]:
+        """`function(workbench, task)` for each task, in their order. The function and the tasks can be pickled.
+
+        `phase` labels the progress bar. With `keep`, results are JSON values, and are saved under `phase` for resuming.
+        """
+        if keep and self._journal:
+            self._phases[phase] += 1
+            key = f"{phase}/{self._phases[phase]}/{len(tasks)}"
+            saved = self._saved.pop(key, {})
+            missing = [position for position in range(len(tasks)) if position not in saved]
+            fresh = self._compute(function, tasks, missing, partial(self._journal.record, key))
+            results = (json.loads(saved[i]) if i in saved else next(fresh) for i in range(len(tasks)))
+        else:
+            results = self._compute(function, tasks, range(len(tasks)), None)
+        return counted(results, len(tasks), phase, self.execution.progress)
+
+    def _compute(
+        self,
+        function: Callable[[Workbench, Task], Result],
+        tasks: Sequence[Task],
+        positions: Sequence[int],
+        finished: Callable[[int, Result], None] | None,
+    ) -> Generator[Result, None, None]:
+        """Work in this process, until it is clear that the rest is better done by others."""
+        seconds, can_leave = 0.0, True
+        for done, position in enumerate(positions):
+            if can_leave and (self._crew or self._pool_pays(done, seconds, len(positions) - done)):
+                if packed := _packed(function):
+                    yield from Spread(self._crew or self._start_pool(), packed, tasks, positions[done:], finished)
+                    return
+                can_leave = False
+            start = time.perf_counter()
+            result = function(self.workbench, tasks[position])
+            seconds += time.perf_counter() - start
+            if finished:
+                finished(position, result)
+            yield result
+
+    def _pool_pays(self, done: int, seconds: float, left: int) -> bool:
+        if min(self._jobs, left) < 2:
+            return False
+        if self.execution.jobs or len(self.study.model.valuations) >= _LARGE_MODEL_STATES:
+            return True
+        return seconds > _TRIAL_SECONDS and seconds / done * left > _WORTH_A_POOL_SECONDS
+
+    def _start_pool(self) -> Crew:
+        self._crew = Pool(pack(self.study), self._jobs)
+        self._cleanup.callback(self._crew.close)
+        return self._crew
+
+
+def _packed(function: object) -> bytes | None:
+    try:
+        return pack(function)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        warn(f"working in one process, as the work cannot be sent to others: {error}")
+        return None
+
+
+def _settle(
+    journal: Journal,
+    earlier: int,
+    start: float,
+    kind: type[BaseException] | None,
+    error: BaseException | None,
+    traceback: TracebackType | None,
+) -> None:
+    """Remove the journal, unless the run failed and there is work to save: then say so in the error."""
+    is_bad_input = isinstance(error, InputError) and not isinstance(error, WorkersLost)
+    is_short = not earlier and time.monotonic() - start < _WORTH_KEEPING_SECONDS
+    journal.stop()
+    if error is None or not journal.count or (is_bad_input and is_short):
+        journal.remove()
+        return
+    journal.close()
+    if not is_bad_input:
+        hint = f"{plural(journal.count, 'finished sample')} saved; repeat the command with --resume to go on"
+        if isinstance(error, WorkersLost):
+            error.args = (f"{error}; {hint}",)
+        else:
+            error.add_note(hint)

@@ -1,0 +1,1 @@
+"""Laws, their quantiles, and the seeded draws of a study."""

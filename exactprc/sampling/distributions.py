@@ -1,0 +1,175 @@
+"""The joint distribution of a study's parameters: a mixture of components, each a product of laws."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from exactprc.errors import InputError
+from exactprc.limits import DEFAULT_LIMITS, Limits
+from exactprc.model.values import describe, exact_number
+from exactprc.rationals import shorten
+from exactprc.sampling.law_syntax import parse_distribution
+from exactprc.sampling.laws import (
+    Beta,
+    Dirichlet,
+    Discrete,
+    Fixed,
+    Law,
+    LogUniform,
+    ScalarLaw,
+    Triangular,
+    TruncatedNormal,
+    Uniform,
+    check_weights,
+)
+
+__all__ = [
+    "Beta",
+    "Component",
+    "Dirichlet",
+    "Discrete",
+    "Fixed",
+    "Law",
+    "LogUniform",
+    "Mixture",
+    "ScalarLaw",
+    "Triangular",
+    "TruncatedNormal",
+    "Uniform",
+    "independent",
+    "mixture",
+    "override",
+    "parse_distribution",
+    "without",
+]
+
+Entry = tuple[tuple[str, ...], Law]
+"""A law and the parameters that it gives: several for a Dirichlet law, otherwise one."""
+
+
+@dataclass(frozen=True)
+class Component:
+    """Independent laws, which apply with probability `weight`."""
+
+    weight: Fraction
+    parameters: tuple[Entry, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "weight", exact_number(self.weight, "the weight of a component"))
+        for names, law in self.parameters:
+            _check_entry(names, law)
+        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
+            raise InputError(f"the parameter {shorten(repeated[0])} is given more than one distribution")
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for names, _ in self.parameters for name in names)
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The paper's distribution over parameters. Independent parameters are a mixture of one component."""
+
+    components: tuple[Component, ...]
+
+    def __post_init__(self) -> None:
+        check_weights([component.weight for component in self.components], "the mixture")
+        _check_same_names(self.components)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.components[0].names
+
+
+def independent(specs: Mapping[str, object], limits: Limits = DEFAULT_LIMITS) -> Mixture:
+    """Independent parameters. A value is the text of a law, a law, or a number.
+
+    >>> independent({"p": "uniform(0.1, 0.5)", "a,b": "dirichlet(1, 2)"}).names
+    ('p', 'a', 'b')
+    """
+    return Mixture((Component(Fraction(1), _entries(specs, limits)),))
+
+
+def mixture(parts: Sequence[tuple[Fraction, Mapping[str, object]]], limits: Limits = DEFAULT_LIMITS) -> Mixture:
+    """A mixture of (weight, laws) parts. A part of weight 0 is checked and left out."""
+    components = []
+    for number, (weight, specs) in enumerate(parts, 1):
+        try:
+            components.append(Component(weight, _entries(specs, limits)))
+        except InputError as error:
+            raise InputError(f"mixture component {number}: {error}") from None
+    _check_same_names(components)
+    return Mixture(tuple(component for component in components if component.weight))
+
+
+def override(base: Mixture | None, specs: Mapping[str, object], limits: Limits = DEFAULT_LIMITS) -> Mixture:
+    """`base` with these laws in every component, in place of any that it has for the same parameters."""
+    new = independent(specs, limits)
+    if base is None:
+        return new
+    position = {name: index for index, name in enumerate(base.names)}
+    components = []
+    for component in base.components:
+        entries = [*_kept(component, set(new.names)), *new.components[0].parameters]
+        entries.sort(key=lambda entry: position.get(entry[0][0], len(position)))
+        components.append(Component(component.weight, tuple(entries)))
+    return Mixture(tuple(components))
+
+
+def without(base: Mixture | None, names: Iterable[str]) -> Mixture | None:
+    """`base` without these parameters; None if it has no others."""
+    if base is None:
+        return None
+    dropped = set(names)
+    rest = Mixture(tuple(Component(each.weight, _kept(each, dropped)) for each in base.components))
+    return rest if rest.names else None
+
+
+def _kept(component: Component, dropped: set[str]) -> tuple[Entry, ...]:
+    for names, _ in component.parameters:
+        if not dropped.isdisjoint(names) and not dropped.issuperset(names):
+            raise InputError(f"{', '.join(names)} share one Dirichlet law and sum to 1; replace all of them or none")
+    return tuple(entry for entry in component.parameters if dropped.isdisjoint(entry[0]))
+
+
+def _entries(specs: Mapping[str, object], limits: Limits) -> tuple[Entry, ...]:
+    if not isinstance(specs, Mapping):
+        raise InputError(f"expected a dictionary such as {{'p': 'uniform(0, 1)'}}, not {describe(specs)}")
+    entries = []
+    for key, spec in specs.items():
+        label = ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
+        try:
+            if isinstance(spec, str):
+                spec = parse_distribution(spec, limits)
+            law = spec if isinstance(spec, Law) else Fixed(exact_number(spec, "its value"))
+        except InputError as error:
+            raise InputError(f"parameter {shorten(label)}: {error}") from None
+        entries.append((tuple(name.strip() for name in label.split(",")), law))
+    return tuple(entries)
+
+
+def _check_entry(names: tuple[str, ...], law: Law) -> None:
+    label = shorten(",".join(names))
+    # A name labels its random bits, and labels that start with "#" are kept for other draws.
+    if not all(name and name.isprintable() and not name.startswith("#") for name in names):
+        raise InputError(f"{label!r} cannot name a parameter")
+    if isinstance(law, Dirichlet):
+        if len(names) != len(law.alphas):
+            raise InputError(
+                f"parameter {label}: a Dirichlet law of {len(law.alphas)} shapes needs as many names, "
+                f"joined by commas as in 'a,b,c', but has {len(names)}"
+            )
+    elif len(names) != 1:
+        raise InputError(f"parameters {label}: only a Dirichlet law gives several at once; give each its own law")
+
+
+def _check_same_names(components: Sequence[Component]) -> None:
+    everywhere = dict.fromkeys(name for component in components for name in component.names)
+    for number, component in enumerate(components, 1):
+        given = set(component.names)
+        if missing := [name for name in everywhere if name not in given]:
+            raise InputError(
+                f"mixture component {number} does not give {shorten(', '.join(missing))}; "
+                "every component must give the same parameters"
+            )

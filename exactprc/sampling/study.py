@@ -1,0 +1,79 @@
+"""A study with everything settled: the model, where its samples come from, and the confidence."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+from exactprc.model.parametric import ParametricMDP
+from exactprc.rationals import Point
+from exactprc.sampling.distributions import Mixture
+from exactprc.sampling.draws import draw
+
+Stream = Literal["search", "validation"]
+STREAMS: tuple[Stream, ...] = ("search", "validation")
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """Samples that follow from a seed. None is stored: each is drawn when it is asked for."""
+
+    distribution: Mixture
+    seed: int
+    stream: Stream
+    count: int
+    grid_digits: int
+
+    def __len__(self) -> int:
+        return self.count
+
+    def __getitem__(self, index: int) -> Point:
+        return draw(self.distribution, self.seed, self.stream, index, self.grid_digits)
+
+    def __iter__(self) -> Iterator[Point]:
+        return map(self.__getitem__, range(self.count))
+
+
+@dataclass(frozen=True, repr=False)
+class Listed:
+    """Samples that the user supplied. `origin` is the name of their file, or "Python"."""
+
+    points: tuple[Point, ...]
+    origin: str
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, index: int) -> Point:
+        return self.points[index]
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self.points)
+
+
+Samples = Drawn | Listed
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """The input of the paper's Algorithm 1. `load_study` and `make_study` give one. `validation` may be empty."""
+
+    model: ParametricMDP
+    search: Samples
+    validation: Samples
+    delta: Fraction
+    beta: Fraction
+    axes: tuple[str, str] | None = None
+
+    @property
+    def distribution(self) -> Mixture | None:
+        """The law of the search samples; None if they were supplied."""
+        return self.search.distribution if isinstance(self.search, Drawn) else None
+
+    def samples(self, stream: Stream) -> Samples:
+        return self.search if stream == "search" else self.validation
+
+
+def sample_name(stream: Stream, index: int) -> str:
+    """`search sample 1`: people count from 1, as they do the rows of a table."""
+    return f"{stream} sample {index + 1}"

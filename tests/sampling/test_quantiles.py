@@ -1,0 +1,65 @@
+"""Quantiles, distribution functions and means against scipy, and the rounding to the grid."""
+
+from fractions import Fraction
+
+import pytest
+
+from exactprc.sampling.distributions import parse_distribution
+from exactprc.sampling.quantiles import cdf_bounds, mean, quantile
+
+stats = pytest.importorskip("scipy.stats")
+
+LAWS = {
+    "uniform(0.1, 0.5)": stats.uniform(0.1, 0.4),
+    "triangular(0.1, 0.2, 0.5)": stats.triang(0.25, 0.1, 0.4),
+    "triangular(0, 0, 1)": stats.triang(0),
+    "triangular(0, 1, 1)": stats.triang(1),
+    "beta(2, 5)": stats.beta(2, 5),
+    "beta(0.5, 0.25)": stats.beta(0.5, 0.25),
+    "beta(3, 1e6)": stats.beta(3, 1e6),
+    "beta(2000, 1000, 0.2, 0.3)": stats.beta(2000, 1000, 0.2, 0.1),
+    "truncnormal(0.5, 0.1, 0.2, 1)": stats.truncnorm(-3, 5, 0.5, 0.1),
+    "truncnormal(0, 0.01, 0.3, 1)": stats.truncnorm(30, 100, 0, 0.01),
+    "truncnormal(2, 0.5, 0, 1)": stats.truncnorm(-4, -2, 2, 0.5),
+    "loguniform(1e-12, 0.1)": stats.loguniform(1e-12, 0.1),
+    "loguniform(0.9, 0.99)": stats.loguniform(0.9, 0.99),
+}
+LEVELS = [Fraction(1, 2000), Fraction(1, 7), Fraction(1, 2), Fraction(5, 6), Fraction(1999, 2000)]
+
+
+@pytest.mark.parametrize("text", LAWS)
+def test_against_scipy(text):
+    law, reference = parse_distribution(text), LAWS[text]
+    low, high = law.support()
+    assert float(mean(law)) == pytest.approx(reference.mean(), rel=1e-9)
+    for level in LEVELS:
+        value = quantile(law, level, 15)
+        assert low < value < high
+        assert float(value) == pytest.approx(reference.ppf(float(level)), rel=1e-9, abs=0)
+        lower, upper = cdf_bounds(law, value)
+        assert 0 <= upper - lower < Fraction(1, 10**29)
+        assert float(lower) == pytest.approx(float(level), abs=1e-9)
+    assert (cdf_bounds(law, low), cdf_bounds(law, high)) == ((0, 0), (1, 1))
+
+
+@pytest.mark.parametrize(
+    ("text", "level", "rounded"),
+    [
+        ("triangular(0, 1, 1)", "0.5", "0.7075"),  # 0.70710...
+        ("triangular(0, 0, 1)", "0.75", "0.5005"),  # on an edge
+        ("beta(2, 1)", "1e-6", "0.001005"),  # on an edge, which balls alone cannot tell
+        ("beta(0.5, 1)", "0.5", "0.2505"),  # the same, with no exact distribution function
+        ("beta(2, 1)", "0.999", "0.9994995"),  # 1 - 0.00050012...
+        ("truncnormal(0.5, 0.1, 0, 1)", "0.25", "0.43255"),  # 0.5 - 0.067449...
+        ("loguniform(0.01, 1)", "0.5", "0.1005"),
+    ],
+)
+def test_a_quantile_is_the_middle_of_its_cell(text, level, rounded):
+    assert quantile(parse_distribution(text), Fraction(level), 3) == Fraction(rounded)
+
+
+def test_point_masses_and_dirichlet():
+    law = parse_distribution("discrete(0.1: 1/4, 0.5: 3/4)")
+    assert [cdf_bounds(law, Fraction(x))[0] for x in ("0", "0.1", "0.4", "0.5")] == [0, 0.25, 0.25, 1]
+    assert mean(law) == Fraction(2, 5)
+    assert mean(parse_distribution("dirichlet(1, 3)")) == (0.25, 0.75)

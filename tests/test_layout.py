@@ -1,0 +1,56 @@
+"""Imports go one way: a package may use only those on lower lines of LAYERS."""
+
+import ast
+import sys
+
+import pytest
+
+from tests.paths import ROOT
+
+PACKAGE = ROOT / "exactprc"
+LAYERS = [
+    {"checker", "errors", "files", "limits", "progress", "rationals", "version", "words"},
+    {"model"},
+    {"language", "sampling", "settings"},
+    {"formats", "solve"},
+    {"causality", "policy"},
+    {"running"},
+    {"pac"},
+    {"findings"},
+    {"certificate", "compare", "regions", "report"},
+    {"jobs"},
+    {"api", "cli"},
+    {"__init__", "__main__"},
+]
+LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
+FILES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
+
+
+def imported(path):
+    """Every dotted name that the file imports, inside functions too."""
+    for node in ast.walk(ast.parse((PACKAGE / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def test_imports_go_downwards():
+    upward = []
+    for path in FILES:
+        own = path.parts[0].removesuffix(".py")
+        for other in {name[1] for name in imported(path) if name[0] == "exactprc"} - {own}:
+            if LEVEL[other] >= max(LEVEL[own], 1):
+                upward.append(f"{path} imports {other}")
+    assert not upward
+
+
+@pytest.mark.parametrize("own", ["prism", "jani", "drn"])
+def test_no_model_format_reaches_into_another(own):
+    names = [name for path in FILES if path.parts[:2] == ("formats", own) for name in imported(path)]
+    assert {name[2] for name in names if name[:2] == ["exactprc", "formats"]} & {"prism", "jani", "drn"} == {own}
+
+
+def test_the_checker_needs_only_the_standard_library():
+    assert {name[0] for name in imported("checker.py")} <= sys.stdlib_module_names
