@@ -1,15 +1,13 @@
 """Reading a model in any of the supported formats."""
 
 import re
-from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Protocol
 
 from exactprc.errors import InputError
 from exactprc.files import PathLike
+from exactprc.formats.model_file import ModelFile
 from exactprc.formats.text import read_text
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.model.parametric import ParametricMDP
 
 _FIRST_CHARACTER = re.compile(r"(?:\s|//[^\n]*+)*+(.?)")
 _OTHER_FILES = {
@@ -18,32 +16,6 @@ _OTHER_FILES = {
     **dict.fromkeys([".csv", ".tsv"], "give the model's file, and a table of samples after --samples-file"),
     ".modest": "convert it to JANI with the Modest Toolset",
 }
-
-
-class ModelFile(Protocol):
-    """A model that has been read but not explored."""
-
-    @property
-    def undefined_doubles(self) -> tuple[str, ...]:
-        """The declared parameters."""
-
-    @property
-    def defined_doubles(self) -> tuple[str, ...]:
-        """The double constants to which the file gives a value; they may be taken over as parameters."""
-
-    def build(
-        self,
-        *,
-        effect: str | None,
-        constants: Mapping[str, str] = ...,
-        parameters: Collection[str] = (),
-        repair: bool = False,
-    ) -> ParametricMDP:
-        """Explore the model from its initial state, up to the `effect` states.
-
-        `constants` fixes values, given as text. `parameters` names doubles to keep symbolic; the undefined ones
-        are anyway. `repair` rescales constant probabilities whose sum misses 1 by rounding, and records that.
-        """
 
 
 def read_model(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> ModelFile:

@@ -10,7 +10,8 @@ from typing import Any
 from exactprc import settings
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike
-from exactprc.formats.models import ModelFile, read_model
+from exactprc.formats.model_file import ModelFile
+from exactprc.formats.models import read_model
 from exactprc.formats.study import StudyFile, read_study
 from exactprc.formats.tables.reader import read_samples
 from exactprc.limits import DEFAULT_LIMITS, Limits

@@ -13,9 +13,10 @@ from exactprc.language.distributions import DistributionTable
 from exactprc.language.effect import compile_effect
 from exactprc.language.explorer import BUILT_IN_LABELS, Explorer
 from exactprc.language.syntax import Program, located, reference
+from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import ParametricMDP, Source, Variable
+from exactprc.model.parametric import INITIAL, ParametricMDP, Source, Variable
 
 
 class ProgramFile:
@@ -76,7 +77,14 @@ class ProgramFile:
             effect=frozenset(explorer.effect),
             labels=tuple(each.name[1:-1] for each in program.definitions if each.kind == "label"),
             source=Source(self._name, self._sha256, effect or "", dict(constants), taken_over, table.repairs()),
+            vocabulary=vocabulary(compiler, _built_in_marks(explorer, compiler)),
         )
+
+
+def _built_in_marks(explorer: Explorer, compiler: Compiler) -> dict[str, frozenset[int]]:
+    ends = frozenset(state for state, choices in enumerate(explorer.choices) if not choices)
+    marks = {'"init"': frozenset({INITIAL}), '"deadlock"': ends.difference(explorer.effect)}
+    return {name: states for name, states in marks.items() if name not in compiler.definitions}
 
 
 def _check_definitions(compiler: Compiler) -> None:

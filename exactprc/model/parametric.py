@@ -9,6 +9,7 @@ from flint import fmpq
 
 from exactprc.errors import InputError, suggestion
 from exactprc.model.functions import FunctionTable
+from exactprc.model.vocabulary import Vocabulary
 from exactprc.rationals import brief_text, shorten, to_fraction
 
 INITIAL = 0
@@ -92,6 +93,8 @@ class ParametricMDP:
     effect: frozenset[int]
     labels: tuple[str, ...] = ()
     source: Source = field(default_factory=Source)
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    has_added_start: bool = False
 
     def __repr__(self) -> str:
         return f"<ParametricMDP of {len(self.valuations)} states, parameters {self.parameters}>"
@@ -100,6 +103,10 @@ class ParametricMDP:
     def needed_parameters(self) -> tuple[str, ...]:
         used = set(self.functions.parameters())
         return tuple(name for name in self.parameters if name in used)
+
+    def is_added_start(self, state: int) -> bool:
+        """Whether it is the first step that chooses among several initial states. No condition holds there."""
+        return self.has_added_start and state == INITIAL
 
     def state_name(self, state: int) -> str:
         """`x=3,y=5`."""

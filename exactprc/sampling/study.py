@@ -10,7 +10,9 @@ from exactprc.rationals import Point
 from exactprc.sampling.distributions import Mixture
 from exactprc.sampling.draws import draw
 
-Stream = Literal["search", "validation"]
+Stream = Literal["search", "validation", "check"]
+"""The samples of `exactprc check` stand in a study's `search`, but are drawn and named as a stream of their own."""
+
 STREAMS: tuple[Stream, ...] = ("search", "validation")
 
 
@@ -71,9 +73,9 @@ class Study:
         return self.search.distribution if isinstance(self.search, Drawn) else None
 
     def samples(self, stream: Stream) -> Samples:
-        return self.search if stream == "search" else self.validation
+        return self.validation if stream == "validation" else self.search
 
 
 def sample_name(stream: Stream, index: int) -> str:
     """`search sample 1`: people count from 1, as they do the rows of a table."""
-    return f"{stream} sample {index + 1}"
+    return f"sample {index + 1}" if stream == "check" else f"{stream} sample {index + 1}"

@@ -13,6 +13,7 @@ from exactprc.language.distributions import DistributionTable
 from exactprc.language.effect import compile_effect
 from exactprc.language.syntax import Definition
 from exactprc.language.typecheck import literal_type
+from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import INITIAL, Choice, Command, ParametricMDP, Source, value_text
@@ -84,7 +85,16 @@ class DrnFile:
             effect=frozenset(reached),
             labels=tuple(label for label in self._labels if label not in ("init", "deadlock")),
             source=Source(self._name, self._sha256, effect or "", dict(constants), (), rows.table.repairs()),
+            vocabulary=vocabulary(compiler, self._marks(order)),
         )
+
+    def _marks(self, order: list[int]) -> dict[str, frozenset[int]]:
+        bearers: dict[str, set[int]] = {label: set() for label in (*self._labels, "deadlock")}
+        for number, source in enumerate(order):
+            state = self._states[source]
+            for label in state.labels + ("deadlock",) * (not state.choices):
+                bearers[label].add(number)
+        return {f'"{label}"': frozenset(states) for label, states in bearers.items()}
 
     def _state_name(self, source: int) -> str:
         pairs = zip(self._variables, self._valuations[source], strict=True)

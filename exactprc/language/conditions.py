@@ -1,0 +1,134 @@
+"""Conditions: boolean expressions over the variables, formulas and labels of a model that is already built."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from exactprc.errors import InputError, suggestion
+from exactprc.language import closures
+from exactprc.language.closures import Compiled
+from exactprc.language.compiler import Compiler
+from exactprc.language.parser import parse_expression
+from exactprc.language.syntax import Node, fold, located, reference
+from exactprc.language.typecheck import literal_type
+from exactprc.language.vocabulary import definitions_in
+from exactprc.model.functions import FunctionTable
+from exactprc.model.parametric import ParametricMDP
+from exactprc.model.values import describe
+from exactprc.rationals import shorten
+
+
+@dataclass(frozen=True)
+class Condition:
+    """`states` are those outside the effect that satisfy `text`."""
+
+    text: str
+    states: frozenset[int] = field(repr=False)
+
+
+def read_condition(model: ParametricMDP, text: object, role: str = "the condition") -> Condition:
+    """A user's condition. One that can never be met is an error, since no claim about it has a meaning."""
+    if not isinstance(text, str) or not text.strip():
+        raise InputError(f"{role} must be an expression such as 'x=1 & y>2', not {describe(text)}")
+    with located(f"in {role} '{shorten(text, 200)}'"):
+        scope = Scope(model)
+        satisfying = scope.states(scope.parse(text))
+    if not satisfying - model.effect:
+        where = "holds only in effect states, and a cause lies outside the effect" if satisfying else "never holds"
+        reached = "" if satisfying else ": no state that can be reached before the effect satisfies it"
+        raise InputError(f"{role} '{shorten(text, 200)}' {where}{reached}")
+    return Condition(text.strip(), satisfying - model.effect)
+
+
+class Scope:
+    """The names that a condition on `model` may use.
+
+    A variable whose values are words can only be compared with one, as in `s=ice` or `s="thin ice"`. `parse` turns
+    such a comparison into the mark `"s=ice"`.
+    """
+
+    def __init__(self, model: ParametricMDP) -> None:
+        self.model = model
+        variables = {variable.name for variable in model.variables}
+        self.definitions = {each.name: each for each in definitions_in(model.vocabulary) if each.name not in variables}
+        self.marks = dict(model.vocabulary.marks)
+        self._worded: dict[str, int] = {}
+        self._compiler = Compiler(FunctionTable(), list(self.definitions.values()))
+        for each in self.definitions.values():
+            if each.body is None and each.type == "double":
+                self._compiler.bind_parameter(each.name)
+        for position, (name, domain) in enumerate(model.variables):
+            if isinstance(domain[0], str):
+                self._worded[name] = position
+            else:
+                self._compiler.bindings[name] = closures.variable(position, literal_type(domain[0]))
+        for name in self.marks:
+            self._bind_mark(name)
+
+    def parse(self, text: str) -> Node:
+        """The tree of `text`. Each name in it is a variable, one of `definitions` or one of `marks`."""
+        tree = parse_expression(text, self._compiler.table.limits)
+        return fold(tree, lambda node: () if self._compares_words(node) else node.operands, self._resolved, {})
+
+    def states(self, tree: Node) -> frozenset[int]:
+        """The states that satisfy a parsed condition, those of the effect too."""
+        compiled = self.compile(tree)
+        if compiled.type != "bool":
+            raise InputError(f"it is a number ({compiled.type}), not true or false; compare it with something")
+        return frozenset(state for state, value in enumerate(self.values(compiled)) if value)
+
+    def compile(self, tree: Node) -> Compiled:
+        compiled = self._compiler.compile(tree)
+        if compiled.parameter:
+            raise InputError(f"it uses the parameter {compiled.parameter}, but a condition speaks of states alone")
+        return compiled
+
+    def values(self, expression: Compiled) -> Iterator[Any]:
+        """Its value in each state. A first step that was added to choose among initial states has None."""
+        model, run = self.model, closures.evaluator(expression)
+        reads_marks = expression.reads >> len(model.variables)
+        for state, valuation in enumerate(model.valuations):
+            try:
+                yield None if model.is_added_start(state) else run((*valuation, state) if reads_marks else valuation)
+            except InputError as error:
+                if state not in model.effect:
+                    raise InputError(f"in state {model.state_name(state)}, {error}") from None
+                yield None
+
+    def _bind_mark(self, name: str) -> None:
+        self._compiler.bindings[name] = Compiled("bool", _bears(self.marks, name), reads=1 << len(self.model.variables))
+
+    def _compares_words(self, node: Node) -> bool:
+        return node.operator in ("=", "!=") and node.operands[0].value in self._worded
+
+    def _resolved(self, node: Node, operands: list[Node]) -> Node:
+        if self._compares_words(node):
+            mark = self._word_mark(*node.operands)
+            return mark if node.operator == "=" else Node("!", (mark,))
+        if node.operator != "name":
+            return Node(node.operator, tuple(operands), node.value)
+        if node.value in self._worded:
+            example = self.model.variables[self._worded[node.value]].domain[0]
+            raise InputError(f'the values of {node.value} are words; compare it as in {node.value}="{example}"')
+        # A shell takes the quotes off a label more often than not.
+        label = f'"{node.value}"'
+        return reference(label) if not self._knows(node.value) and self._knows(label) else node
+
+    def _knows(self, name: str) -> bool:
+        return name in self._compiler.bindings or name in self.definitions
+
+    def _word_mark(self, variable: Node, value: Node) -> Node:
+        position = self._worded[variable.value]
+        words = [str(each) for each in self.model.variables[position].domain]
+        word = str(value.value).strip('"')
+        if word not in words:
+            raise InputError(f"{variable.value} cannot be '{shorten(word)}'{suggestion(word, words)}")
+        name = f'"{variable.value}={word}"'
+        self.marks[name] = frozenset(s for s, values in enumerate(self.model.valuations) if values[position] == word)
+        self._bind_mark(name)
+        return reference(name)
+
+
+def _bears(marks: Mapping[str, frozenset[int]], name: str) -> Callable[[closures.State], bool]:
+    """The number of a state comes after its variables."""
+    return lambda state: state[-1] in marks[name]

@@ -1,0 +1,19 @@
+"""The names, beyond its variables, in which conditions on a model may be written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """Plain data, so that a model can be pickled however deep its formulas are. `language.vocabulary` reads it.
+
+    `nodes` are (operator, positions of earlier nodes, value). `definitions` are (kind, name, type, position of the
+    body, place), for constants, formulas and labels; a parameter has no body. `marks` are the labels that have no
+    expression, such as a DRN file's and the built-in ones, each under its quoted name with the states that bear it.
+    """
+
+    nodes: tuple[tuple[str, tuple[int, ...], Any], ...] = ()
+    definitions: tuple[tuple[Any, str, Any, int | None, str], ...] = ()
+    marks: Mapping[str, frozenset[int]] = field(default_factory=dict)
