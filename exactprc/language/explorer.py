@@ -1,7 +1,7 @@
 """Breadth-first construction of the reachable states and their choices."""
 
 from collections.abc import Sequence
-from itertools import product
+from itertools import islice, product
 from math import prod
 
 from flint import fmpq
@@ -13,7 +13,7 @@ from exactprc.language.distributions import DistributionTable
 from exactprc.language.guards import GuardIndex
 from exactprc.language.initial import state_text
 from exactprc.language.syntax import Program, Synchronisation
-from exactprc.model.parametric import INITIAL, Choice
+from exactprc.model.parametric import INITIAL, Choice, Command
 
 BUILT_IN_LABELS = ("init", "deadlock")
 """The effect reads these as two more variables, after the model's own."""
@@ -34,6 +34,9 @@ class Explorer:
         self.states: list[State] = []
         self.choices: list[tuple[Choice, ...]] = []
         self.effect: list[int] = []
+        self.stopped: list[int] = []
+        self.unsafe: list[int] = []
+        self.initial = range(0)
         self._numbers: dict[State, int] = {}
         self._is_chain = program.is_chain
         self._is_ordered = program.is_ordered
@@ -51,26 +54,68 @@ class Explorer:
             module, action = each.parts[0]
             self._led_by[module].setdefault(action, []).append(each)
 
-    def explore(self, initial: State, effect: Compiled | None) -> None:
-        self._numbers[initial] = INITIAL
-        self.states.append(initial)
-        is_effect = effect and evaluator(effect)
-        built_in = effect.reads >> len(initial) if effect else 0
-        for number, state in enumerate(self.states):
+    def explore(
+        self,
+        initial: list[State] | State,
+        effect: Compiled | None,
+        *,
+        safe: Compiled | None = None,
+        depth: int | None = None,
+        uniform: bool = False,
+    ) -> None:
+        """Find the states that can be reached from the distinct states `initial`.
+
+        Several of them are numbered from 1, after an added state that leads to each: by chance if `uniform`, else by
+        a choice. `stopped` lists the states outside the effect that are not expanded, because they fail the test
+        `safe` (the a of `a U b`) or are first met after `depth` steps; `unsafe` those of the first kind.
+        """
+        starts = initial if isinstance(initial, list) else [initial]
+        if len(starts) > 1:
+            self.states.append(starts[0])
+            self.choices.append(self._first_step(len(starts), uniform))
+        self.initial = range(len(self.states), len(self.states) + len(starts))
+        self._numbers.update(zip(starts, self.initial, strict=True))
+        self.states += starts
+        is_effect, is_safe = effect and evaluator(effect), safe and evaluator(safe)
+        built_in = ((effect.reads if effect else 0) | (safe.reads if safe else 0)) >> len(self._slots)
+        steps, level_end = 0, len(self.states)
+        for number, state in islice(enumerate(self.states), self.initial.start, None):
+            if number == level_end:
+                steps, level_end = steps + 1, len(self.states)
             try:
                 # Guards are not evaluated in an effect state unless the effect asks for "deadlock".
-                seen = (*state, number == INITIAL, built_in > 1 and not self._moves(state)) if built_in else state
+                seen = (*state, steps == 0, built_in > 1 and not self._moves(state)) if built_in else state
                 try:
                     reached = is_effect and is_effect(seen)
+                    unsafe = not reached and is_safe and not is_safe(seen)
                 except InputError as error:
                     raise InputError(f"the effect cannot be evaluated: {error}") from None
-                if reached:
-                    self.effect.append(number)
-                self.choices.append(() if reached else self._choices(state))
+                if unsafe:
+                    self.unsafe.append(number)
+                if reached or unsafe or steps == depth:
+                    (self.effect if reached else self.stopped).append(number)
+                    self.choices.append(())
+                else:
+                    self.choices.append(self._choices(state))
             except InputError as error:
                 raise InputError(f"in state {state_text(self._slots, state)}, {error}") from None
             if len(self.states) > self._limits.max_states:
                 raise self._limits.exceeded("max_states", "the number of states")
+
+    @property
+    def dead_ends(self) -> frozenset[int]:
+        """The states that were expanded and have no choice."""
+        ends = frozenset(state for state, choices in enumerate(self.choices) if not choices)
+        return ends.difference(self.effect, self.stopped)
+
+    def _first_step(self, count: int, uniform: bool) -> tuple[Choice, ...]:
+        starts = tuple(range(INITIAL + 1, count + 1))
+        width = count if uniform else 1
+        terms = (self._table.functions.constant(fmpq(1, width)),) * width
+        distribution = self._table.add(starts[:width], terms, [Command("the choice of an initial state", terms)])
+        if uniform:
+            return (Choice("", starts, distribution),)
+        return tuple(Choice("", (start,), distribution) for start in starts)
 
     def _moves(self, state: State) -> list[_Move]:
         enabled = [index.enabled(state) for index in self._indexes]
