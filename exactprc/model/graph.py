@@ -40,14 +40,14 @@ def approaches(support: Support, goals: Iterable[int], allowed: Allowed | None =
     return policy
 
 
-def exposed(support: Support, goals: Iterable[int]) -> set[int]:
-    """The states from which every policy reaches `goals` with positive probability."""
+def exposed(support: Support, goals: Iterable[int], stops: Container[int] = ()) -> set[int]:
+    """The states from which every policy reaches `goals` with positive probability, before any other of `stops`."""
     queue = list(goals)
     found = set(queue)
     risky: dict[int, set[int]] = {}
     for target in queue:
         for state, choice in support.predecessors[target]:
-            if state not in found:
+            if state not in found and state not in stops:
                 risky.setdefault(state, set()).add(choice)
                 if len(risky[state]) == len(support.rows[state]):
                     found.add(state)

@@ -66,8 +66,8 @@ def _enclose_component(
     for_one = _bound_basis(weights, system, for_every, one, -sign, scale)
     for node, pick, first, second in zip(component.nodes, system.basis, for_every, for_one, strict=True):
         for state in node.states:
-            every[state] = first if 0 <= first <= scale else scale * (first > 0)
-            one[state] = second if 0 <= second <= scale else scale * (second > 0)
+            every[state] = min(max(first, -scale * program.signed), scale)
+            one[state] = min(max(second, -scale * program.signed), scale)
         program.adopt(known.policy, node, component.options[pick])
 
 

@@ -85,6 +85,7 @@ class Program:
     parts: tuple[Node | Component, ...]
     certain: frozenset[int] = frozenset()
     policy: Sequence[int] = ()
+    signed: bool = False
 
     def adopt(self, policy: list[int], node: Node, option: Option) -> None:
         """Make `policy` leave `node` by `option`, steering the rest of an end component towards it."""
@@ -116,6 +117,16 @@ def coin_program(support: Support, coins: frozenset[int]) -> Program:
     return support.remember(("coin program", coins), build)
 
 
+def payoff_program(support: Support, ends: frozenset[int]) -> Program:
+    """The same with signed values. To stay in an end component is to go to a state after the last, of value 0."""
+
+    def build() -> Program:
+        before = graph.reached(support, ends) & graph.approaches(support, ends).keys()
+        return Program(support, True, _parts(support, before - ends, merge=True, stay=True), signed=True)
+
+    return support.remember(("payoff program", ends), build)
+
+
 def _min_program(support: Support) -> Program:
     risky = graph.at_risk(support)
     safe = support.reachable - risky
@@ -145,19 +156,21 @@ def _approaches_within(support: Support, inside: set[int]) -> dict[int, int]:
     return graph.approaches(support, support.effect, lambda s, a: inside.issuperset(support.rows[s][a].targets))
 
 
-def _parts(support: Support, unknown: Collection[int], *, merge: bool) -> tuple[Node | Component, ...]:
+def _parts(
+    support: Support, unknown: Collection[int], *, merge: bool, stay: bool = False
+) -> tuple[Node | Component, ...]:
     parts: list[Node | Component] = []
     for states in graph.components({state: support.successors[state] for state in sorted(unknown)}):
         groups = graph.end_components(support, states) if merge and len(states) > 1 else []
         merged = {state for group in groups for state in group}
         groups += [[state] for state in states if state not in merged]
         index = {state: i for i, group in enumerate(groups) for state in group}
-        nodes = tuple(_node(support, group, index) for group in groups)
+        nodes = tuple(_node(support, group, index, stay=stay) for group in groups)
         parts.append(nodes[0] if len(nodes) == 1 else Component(nodes))
     return tuple(parts)
 
 
-def _node(support: Support, states: list[int], index: dict[int, int]) -> Node:
+def _node(support: Support, states: list[int], index: dict[int, int], *, stay: bool) -> Node:
     options = []
     for state in states:
         own = index[state]
@@ -166,4 +179,6 @@ def _node(support: Support, states: list[int], index: dict[int, int]) -> Node:
             outer = tuple([(k, t) for k, t in enumerate(targets) if t not in index])
             if inner or outer:
                 options.append(Option(state, choice, distribution, inner, outer))
+            elif stay:
+                options.append(Option(state, choice, distribution, (), ((0, len(support.rows)),)))
     return Node(tuple(states), tuple(options))
