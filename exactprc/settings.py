@@ -1,6 +1,7 @@
 """Checks on the numbers that steer an analysis, wherever they were given."""
 
 import operator
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -31,3 +32,19 @@ def probability(value: object, name: str, *, zero_allowed: bool = False) -> Frac
         least = "at least 0" if zero_allowed else "more than 0"
         raise InputError(f"{name} must be {least} and less than 1, not {brief_text(number)}")
     return number
+
+
+def share(value: object, name: str) -> Fraction:
+    """A number from 0 to 1, such as a recall."""
+    number = exact_number(value, name)
+    if not 0 <= number <= 1:
+        raise InputError(f"{name} must be from 0 to 1, not {brief_text(number)}")
+    return number
+
+
+def names(value: object, name: str) -> tuple[str, ...]:
+    """A list of variables, or one text with commas."""
+    parts = value.split(",") if isinstance(value, str) else list(value) if isinstance(value, Iterable) else []
+    if not parts or not all(isinstance(part, str) and part.strip() for part in parts):
+        raise InputError(f'{name} must name state variables, as in "x,y"')
+    return tuple(dict.fromkeys(part.strip() for part in parts))

@@ -43,19 +43,33 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
         group.add_argument(_flag(field.name), type=int, default=default, metavar="N", help="default %(default)s")
 
 
-def add_study(parser: argparse.ArgumentParser) -> None:
+def add_study(parser: argparse.ArgumentParser, *, searches: bool = True) -> None:
+    """A command that never `searches` has one batch of samples. It takes the flags of a search only to refuse them."""
     add_model(parser, "STUDY")
     add = parser.add_argument_group("samples (these override the study file)").add_argument
+
+    def add_for_search(flag: str, **options: Any) -> None:
+        add(flag, **(options if searches else {"action": _OnlyForSearch, "help": argparse.SUPPRESS}))
+
     add("--param", action="append", default=[], metavar="'P=LAW'", help="as in 'p=uniform(0.1,0.5)' (repeatable)")
-    add("--samples", type=int, metavar="N", help=f"samples for the search (default {settings.DEFAULT_SAMPLES})")
-    add("--samples-file", metavar="CSV", help="take the search samples from a table")
-    add("--validation", type=int, metavar="N", help="fresh samples for validation (default: as many again; 0 for none)")
-    add("--validation-file", metavar="CSV", help="take the validation samples from a table")
-    add("--delta", type=quantity, metavar="D", help="keep only causes whose bound eta exceeds this (default 0)")
+    add("--samples", type=int, metavar="N", help=f"how many samples to draw (default {settings.DEFAULT_SAMPLES})")
+    add("--samples-file", metavar="CSV", help="take the samples from a table")
+    add_for_search(
+        "--validation", type=int, metavar="N", help="fresh samples for validation (default: as many again; 0 for none)"
+    )
+    add_for_search("--validation-file", metavar="CSV", help="take the validation samples from a table")
+    add_for_search(
+        "--delta", type=quantity, metavar="D", help="keep only causes whose bound eta exceeds this (default 0)"
+    )
     add("--beta", type=quantity, metavar="B", help="the confidence (default 0.99)")
     add("--seed", type=int, metavar="N", help="default 0")
     add("--grid-digits", type=int, metavar="N", help="how finely values are drawn (default 9)")
     add("--axes", metavar="X,Y", help="two state variables to draw the model by")
+
+
+class _OnlyForSearch(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        parser.error(f"{self.option_strings[0]} has no meaning here: a claim that is fixed beforehand needs no search")
 
 
 def model_from(arguments: argparse.Namespace) -> ParametricMDP:
@@ -63,9 +77,10 @@ def model_from(arguments: argparse.Namespace) -> ParametricMDP:
         return load_model(arguments.model, **model_options(arguments))
 
 
-def study_from(arguments: argparse.Namespace) -> Study:
+def study_from(arguments: argparse.Namespace, **overrides: Any) -> Study:
+    """`overrides` are keywords of `load_study`, for a command's own flags."""
     same = ("samples", "samples_file", "validation", "validation_file", "delta", "beta", "seed", "grid_digits")
-    options: dict[str, Any] = {name: getattr(arguments, name) for name in same}
+    options: dict[str, Any] = {name: getattr(arguments, name) for name in same} | overrides
     if arguments.axes is not None:
         options["axes"] = tuple(name.strip() for name in arguments.axes.split(","))
     with working("building the model", shows_progress(arguments)):

@@ -27,6 +27,7 @@ from exactprc.settings import Number
 Sample = Mapping[Any, object]
 Laws = Mapping[Any, object]
 
+_CARRIED = ("among", "observe", "findings", "details", "recall", "precision", "at_least", "claims")
 _NO_EFFECT = "no effect is named; give the undesired outcome with --effect, as a label or an expression"
 
 
@@ -65,6 +66,10 @@ def load_study(
     seed: int | None = None,
     grid_digits: int | None = None,
     axes: tuple[str, str] | None = None,
+    among: str | None = None,
+    observe: str | Iterable[str] | None = None,
+    precision: Number | None = None,
+    findings: int | None = None,
     repair: bool = False,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Study:
@@ -86,13 +91,15 @@ def load_study(
         )
     given: dict[str, Any] = {"delta": delta, "beta": beta, "seed": seed, "grid_digits": grid_digits, "axes": axes}
     options = {key: getattr(file, key) if value is None else value for key, value in given.items()}
-    return _study(
+    study = _study(
         model,
         file.distribution,
         tables.get("search", settings.DEFAULT_SAMPLES if file.samples is None else file.samples),
         tables.get("validation", file.validation),
         **{key: value for key, value in options.items() if value is not None},
     )
+    study = replace(study, **{key: getattr(file, key) for key in _CARRIED})
+    return _with_wishes(study, among, observe, precision, findings)
 
 
 def make_study(
@@ -107,6 +114,10 @@ def make_study(
     seed: int = 0,
     grid_digits: int = DEFAULT_GRID_DIGITS,
     axes: tuple[str, str] | None = None,
+    among: str | None = None,
+    observe: str | Iterable[str] | None = None,
+    precision: Number | None = None,
+    findings: int | None = None,
 ) -> Study:
     """A study of a model that is already built.
 
@@ -127,9 +138,10 @@ def make_study(
     if source and validation is None and not isinstance(samples, Iterable):
         validation = samples
     search, fresh = _supplied(model, samples, source, "search"), _supplied(model, validation, source, "validation")
-    return _study(
+    study = _study(
         model, distribution, search, fresh, delta=delta, beta=beta, seed=seed, grid_digits=grid_digits, axes=axes
     )
+    return _with_wishes(study, among, observe, precision, findings)
 
 
 def exact_point(model: ParametricMDP, point: Sample | None) -> Point:
@@ -281,6 +293,17 @@ def _study(
         delta=settings.probability(delta, "delta", zero_allowed=True),
         beta=settings.probability(beta, "beta"),
         axes=_checked_axes(model, axes),
+    )
+
+
+def _with_wishes(study: Study, among: str | None, observe: object, precision: object, findings: object) -> Study:
+    """What the caller asks of the findings replaces what the study says."""
+    return replace(
+        study,
+        among=study.among if among is None else among,
+        observe=study.observe if observe is None else settings.names(observe, "observe"),
+        precision=study.precision if precision is None else settings.share(precision, "the precision"),
+        findings=study.findings if findings is None else settings.whole(findings, "the number of findings", 0),
     )
 
 

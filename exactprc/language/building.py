@@ -1,6 +1,6 @@
 """A program that has been read, and the steps from it to a parametric MDP."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 
 from exactprc.errors import InputError
@@ -12,6 +12,7 @@ from exactprc.language.constants import NO_CONSTANTS, bind_constants, constants_
 from exactprc.language.distributions import DistributionTable
 from exactprc.language.effect import compile_effect
 from exactprc.language.explorer import BUILT_IN_LABELS, Explorer
+from exactprc.language.properties import Property
 from exactprc.language.syntax import Program, located, reference
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
@@ -22,11 +23,14 @@ from exactprc.model.parametric import INITIAL, ParametricMDP, Source, Variable
 class ProgramFile:
     """The ModelFile of a PRISM or JANI file."""
 
-    def __init__(self, program: Program, name: str, sha256: str, limits: Limits) -> None:
+    def __init__(
+        self, program: Program, name: str, sha256: str, limits: Limits, properties: Sequence[Property] = ()
+    ) -> None:
         if not program.variables:
             raise InputError(f"{name} declares no variable")
         self.undefined_doubles = doubles(program.definitions, defined=False)
         self.defined_doubles = doubles(program.definitions, defined=True)
+        self.properties = tuple(properties)
         self._program = program
         self._name = name
         self._sha256 = sha256

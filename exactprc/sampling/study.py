@@ -56,9 +56,23 @@ class Listed:
 Samples = Drawn | Listed
 
 
+@dataclass(frozen=True)
+class StatedClaim:
+    """A claim as a study file states it. None means that it is not given; `place` is "robot.toml:12"."""
+
+    cause: str
+    recall: Fraction | None = None
+    precision: Fraction | None = None
+    at_least: Fraction | None = None
+    place: str = ""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """The input of the paper's Algorithm 1. `load_study` and `make_study` give one. `validation` may be empty."""
+    """The input of the paper's Algorithm 1. `load_study` and `make_study` give one. `validation` may be empty.
+
+    The fields from `among` on are the flags of the same names, for `analyze` and `check`; None if not given.
+    """
 
     model: ParametricMDP
     search: Samples
@@ -66,6 +80,14 @@ class Study:
     delta: Fraction
     beta: Fraction
     axes: tuple[str, str] | None = None
+    among: str | None = None
+    observe: tuple[str, ...] | None = None
+    findings: int | None = None
+    details: bool | None = None
+    recall: Fraction | None = None
+    precision: Fraction | None = None
+    at_least: Fraction | None = None
+    claims: tuple[StatedClaim, ...] = ()
 
     @property
     def distribution(self) -> Mixture | None:

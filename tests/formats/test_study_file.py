@@ -132,3 +132,31 @@ def test_flags_replace_laws_but_never_part_of_a_dirichlet():
     assert without(base, ["a", "b"]).names == ("p",)
     with pytest.raises(InputError, match="replace all of them or none"):
         override(base, {"a": "0.5"})
+
+
+def test_claims_are_exact_and_know_their_line(study):
+    file = study('cause = "a"\nprecision = 0.1\nobserve = "x, y"\n[[claim]]\nrecall = "1/3"\ncause = "b"\n')
+    assert [(each.cause, each.recall, each.precision, each.place[-8:]) for each in file.claims] == [
+        ("a", None, Fraction(1, 10), "s.toml:2"),
+        ("b", Fraction(1, 3), None, "s.toml:7"),
+    ]
+    assert (file.observe, file.precision) == (("x", "y"), Fraction(1, 10))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('[[claim]]\ncause = "a"\n[[claim]]\ncause = "b"\nrecall = 90', "s.toml:6: recall must be from 0 to 1"),
+        ("[[claim]]\nrecall = 1", "s.toml:2: claim 1 has no cause"),
+        ('[[claim]]\ncause = "a"\natleast = 0.9', "s.toml:4: .*did you mean 'at_least'"),
+        ('[claim]\ncause = "a"', "double brackets"),
+        ("observe = 3", "s.toml:2: observe must name state variables"),
+    ],
+)
+def test_a_faulty_claim_is_placed(study, text, message):
+    with pytest.raises(InputError, match=message):
+        study(text)
+
+
+def test_a_constant_may_be_named_like_a_setting(study):
+    assert study("[constants]\nprecision = 3\ninitial = 1").constants == {"precision": "3", "initial": "1"}
