@@ -17,7 +17,8 @@ from exactprc.language.syntax import Program, located, reference
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, ParametricMDP, Source, Variable
+from exactprc.model.parametric import INITIAL, ParametricMDP, Variable
+from exactprc.model.source import Source
 
 
 class ProgramFile:

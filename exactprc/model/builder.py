@@ -12,11 +12,11 @@ from exactprc.model.parametric import (
     Command,
     Distribution,
     ParametricMDP,
-    Source,
     Value,
     Variable,
     value_text,
 )
+from exactprc.model.source import Source
 from exactprc.model.sympy_terms import from_sympy
 from exactprc.model.values import NumberReader, describe
 from exactprc.rationals import shorten

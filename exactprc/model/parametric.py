@@ -1,6 +1,6 @@
 """The parametric MDP: explicit states, and transition probabilities that are functions of the parameters."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -9,11 +9,15 @@ from flint import fmpq
 
 from exactprc.errors import InputError, suggestion
 from exactprc.model.functions import FunctionTable
+from exactprc.model.source import Source
 from exactprc.model.vocabulary import Vocabulary
 from exactprc.rationals import brief_text, shorten, to_fraction
 
 INITIAL = 0
 """The index of the initial state (s0) in every model."""
+
+START = "start"
+"""The name of the first step that is added to choose among several initial states."""
 
 Value = int | bool | str
 
@@ -65,18 +69,6 @@ class Choice(NamedTuple):
     distribution: int
 
 
-@dataclass(frozen=True)
-class Source:
-    """Where a model came from: all that is needed to build it again, and any repair made to it."""
-
-    name: str = ""
-    sha256: str = ""
-    effect: str = ""
-    constants: Mapping[str, str] = field(default_factory=dict)
-    taken_over: tuple[str, ...] = ()
-    repairs: tuple[str, ...] = ()
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class ParametricMDP:
     """The paper's pMDP. States are numbered from INITIAL; effect states and dead ends have no choices.
@@ -110,22 +102,35 @@ class ParametricMDP:
 
     def state_name(self, state: int) -> str:
         """`x=3,y=5`."""
+        if self.is_added_start(state):
+            return START
         pairs = zip(self.variables, self.valuations[state], strict=True)
         return ",".join(f"{variable.name}={value_text(value)}" for variable, value in pairs)
 
+    def choice_name(self, state: int, choice: int) -> str:
+        """Its action if that tells it from the state's other choices; else with its position among them: `go#2`."""
+        actions = [each.action for each in self.choices[state]]
+        action = actions[choice]
+        return action if action and actions.count(action) == 1 else f"{action}#{choice + 1}"
+
     def state_names(self, states: Iterable[int]) -> tuple[str, ...]:
         """Names in the order of the variables' values, which does not depend on how the model was explored."""
-        return tuple(self.state_name(state) for state in sorted(states, key=self.valuations.__getitem__))
+        ordered = sorted(states, key=lambda state: () if self.is_added_start(state) else self.valuations[state])
+        return tuple(map(self.state_name, ordered))
 
     def find_state(self, name: str) -> int | None:
         """The state of that name, with its variables in any order; None if it is possible but never reached."""
+        if self.has_added_start and name.strip() == START:
+            return INITIAL
         given: dict[str, str] = {}
         names = [variable.name for variable in self.variables]
         problem = f"'{shorten(name, 200)}' is not a state"
         for part in name.split(","):
             key, equals, text = (piece.strip() for piece in part.partition("="))
+            key = self.vocabulary.aliases.get(key, key)
             if not equals or key in given:
-                raise InputError(f"{problem}: give each variable once, as in '{self.state_name(INITIAL)}'")
+                example = self.state_name(INITIAL + self.has_added_start)
+                raise InputError(f"{problem}: give each variable once, as in '{example}'")
             if key not in names:
                 raise InputError(f"{problem}: there is no variable '{shorten(key)}'{suggestion(key, names)}")
             given[key] = text
@@ -135,7 +140,7 @@ class ParametricMDP:
 
     @cached_property
     def _states(self) -> dict[tuple[Value, ...], int]:
-        return {valuation: state for state, valuation in enumerate(self.valuations)}
+        return {values: state for state, values in enumerate(self.valuations) if not self.is_added_start(state)}
 
 
 def value_text(value: Value) -> str:

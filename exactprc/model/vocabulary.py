@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 
@@ -17,3 +18,9 @@ class Vocabulary:
     nodes: tuple[tuple[str, tuple[int, ...], Any], ...] = ()
     definitions: tuple[tuple[Any, str, Any, int | None, str], ...] = ()
     marks: Mapping[str, frozenset[int]] = field(default_factory=dict)
+
+    @cached_property
+    def aliases(self) -> Mapping[str, str]:
+        """Other spellings of names, such as `t_1` for `t.1`."""
+        places = ((name, at) for kind, name, _, at, _ in self.definitions if kind == "alias")
+        return {name: self.nodes[at][2] for name, at in places if at is not None}

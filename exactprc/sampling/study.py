@@ -38,10 +38,11 @@ class Drawn:
 
 @dataclass(frozen=True, repr=False)
 class Listed:
-    """Samples that the user supplied. `origin` is the name of their file, or "Python"."""
+    """Samples that the user supplied. `origin` is the name of their file, or "Python"; `lines` are in that file."""
 
     points: tuple[Point, ...]
     origin: str
+    lines: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.points)
@@ -96,6 +97,13 @@ class Study:
 
     def samples(self, stream: Stream) -> Samples:
         return self.validation if stream == "validation" else self.search
+
+    def sample_place(self, stream: Stream, index: int) -> str:
+        """The sample's name for an error message: `search sample 7 from trials.csv, line 9`."""
+        samples, name = self.samples(stream), sample_name(stream, index)
+        if not isinstance(samples, Listed):
+            return name
+        return f"{name} from {samples.origin}" + (f", line {samples.lines[index]}" if samples.lines else "")
 
 
 def sample_name(stream: Stream, index: int) -> str:

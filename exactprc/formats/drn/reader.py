@@ -16,7 +16,8 @@ from exactprc.language.typecheck import literal_type
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, Choice, Command, ParametricMDP, Source, value_text
+from exactprc.model.parametric import INITIAL, Choice, Command, ParametricMDP, value_text
+from exactprc.model.source import Source
 from exactprc.rationals import shorten
 
 

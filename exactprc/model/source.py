@@ -1,0 +1,50 @@
+"""Where a model came from, and what was asked of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class FixedPolicy:
+    """The controller to which a model is restricted.
+
+    `given` is "safest", a property, or the name of a file with the hash `sha256`. `point` holds the parameter values
+    at which an optimal one was chosen. `description` is one line for people.
+    """
+
+    given: str
+    description: str
+    point: Mapping[str, str] = field(default_factory=dict)
+    sha256: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    """All that is needed to build a model again, and any repair made to it.
+
+    If a `property` was chosen, `effect` only describes it. `start_note` is a line for people on several initial
+    states. `counter` names the variable that a step bound added. `files` has the path and hash of the property file
+    and of the policy file.
+    """
+
+    name: str = ""
+    sha256: str = ""
+    effect: str = ""
+    constants: Mapping[str, str] = field(default_factory=dict)
+    taken_over: tuple[str, ...] = ()
+    repairs: tuple[str, ...] = ()
+    properties: str = ""
+    property: str = ""
+    initial: str = ""
+    start_note: str = ""
+    counter: str = ""
+    policy: FixedPolicy | None = None
+    files: tuple[tuple[str, str], ...] = ()
+
+    def question(self) -> dict[str, Any]:
+        """What was asked beyond an effect and constants, as plain data; empty if nothing was."""
+        record: dict[str, Any] = {"properties": self.properties, "property": self.property, "initial": self.initial}
+        if policy := self.policy:
+            record |= {"policy": policy.given, "policy_sha256": policy.sha256, "policy_at": dict(policy.point)}
+        return {key: value for key, value in record.items() if value}
