@@ -17,6 +17,10 @@ class NoExactValue(InputError):
     """The expression is undefined or irrational. That is an error only if its value is needed."""
 
 
+class IrrationalValue(NoExactValue):
+    """It may still be compared or rounded."""
+
+
 class DivisionByZero(NoExactValue):
     def __init__(self) -> None:
         super().__init__("division by zero")
@@ -50,6 +54,7 @@ class Arithmetic:
             "/": self._divide,
             "pow": self._power,
             "mod": _modulo,
+            "%": lambda a, b: fmpq(a) - abs(b) * self._divide(a, abs(b)).floor(),
             "log": self._logarithm,
             "floor": lambda a: int(fmpq(a).floor()),
             "ceil": lambda a: int(fmpq(a).ceil()),
@@ -64,6 +69,7 @@ class Arithmetic:
             "-": operator.sub,
             "*": self._multiply_integers,
             "pow": self._integer_power,
+            "%": _remainder,
         }
 
     def operation(self, name: str, *, integer: bool) -> Callable[..., Any]:
@@ -169,6 +175,13 @@ def _modulo(value: int, divisor: int) -> int:
     return value % divisor
 
 
+def _remainder(value: int, divisor: int) -> int:
+    """JANI's is that of Euclidean division, and so never negative."""
+    if not divisor:
+        raise DivisionByZero
+    return value % abs(divisor)
+
+
 def whole_number(value: Number) -> int:
     """A double where an int must stand. PRISM refuses all of them, and Storm cuts off the fraction of N/2."""
     if fmpq(value).q != 1:
@@ -194,5 +207,5 @@ def _call(function: str, *arguments: Number) -> str:
     return f"{function}({', '.join(map(number_text, arguments))})"
 
 
-def _irrational(function: str, *arguments: Number) -> NoExactValue:
-    return NoExactValue(f"{_call(function, *arguments)} is irrational; write a decimal or a parameter in its place")
+def _irrational(function: str, *arguments: Number) -> IrrationalValue:
+    return IrrationalValue(f"{_call(function, *arguments)} is irrational; write a decimal or a parameter in its place")

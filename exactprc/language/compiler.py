@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NoReturn
 
 from exactprc.errors import InputError, suggestion
 from exactprc.language import closures
-from exactprc.language.arithmetic import Arithmetic, whole_number
+from exactprc.language.arithmetic import Arithmetic, NoExactValue, whole_number
 from exactprc.language.closures import Compiled, Run
+from exactprc.language.irrationals import DECIDING, real_operation
 from exactprc.language.syntax import Definition, Node, Type, fold, located
 from exactprc.language.terms import conditional_term, term_operations
 from exactprc.language.typecheck import literal_type, require, result_type
@@ -17,6 +18,16 @@ from exactprc.rationals import shorten
 
 _TRUE = closures.constant(True, "bool")
 _FALSE = closures.constant(False, "bool")
+
+
+class MissingConstant(InputError):
+    """Ints and bools that have no value. That is an error only where one is needed."""
+
+    def __init__(self, constants: Sequence[Definition]) -> None:
+        names = ", ".join(f"{each.name} ({each.type})" for each in constants)
+        example = ",".join(f"{each.name}=..." for each in constants)
+        noun, pronoun = ("constant", "it") if len(constants) == 1 else ("constants", "them")
+        super().__init__(f"no value for the {noun} {names}; give {pronoun} with --const {example}")
 
 
 class Compiler:
@@ -29,6 +40,8 @@ class Compiler:
         self._arithmetic = Arithmetic(table.limits)
         self._term_operations = term_operations(table)
         self._done: dict[Node, Compiled] = {}
+        # For a double that may be irrational, and then fails, a twin that gives a value to compare or round.
+        self._twins: dict[Compiled, Compiled] = {}
 
     def names(self) -> list[str]:
         return list({**self.bindings, **self.definitions})
@@ -66,8 +79,10 @@ class Compiler:
     def _children(self, node: Node) -> tuple[Node, ...]:
         if node.operator == "name" and node.value not in self.bindings:
             definition = self.definitions.get(node.value)
-            if definition is None or definition.body is None:
+            if definition is None:
                 raise self._unknown(node.value)
+            if definition.body is None:
+                raise MissingConstant([definition])
             return (definition.body,)
         return node.operands
 
@@ -96,10 +111,43 @@ class Compiler:
                 return self._conditional(result, [left, _TRUE, right])
             case "=>", [left, right]:
                 return self._conditional(result, [left, right, _TRUE])
-            case "floor" | "ceil", [Compiled(operator="log" | "pow", type="double", parameter="") as inner]:
-                # The rounded value is exact even where the inner one is irrational.
+            case "require", [test, value]:
+                return self._conditional(result, [test, value, self._failure(node.value, test, result)])
+            case "floor" | "ceil", [Compiled(operator="log" | "pow", type="double", parameter="") as inner] if not any(
+                operand in self._twins for operand in inner.operands
+            ):
+                # Whole numbers decide these at any size, and quickly.
                 return self._strict(result, f"{node.operator} {inner.operator}", inner.operands)
-        return self._strict(result, "pow" if node.operator == "^" else node.operator, operands)
+        return self._operation(result, "pow" if node.operator == "^" else node.operator, operands)
+
+    def _operation(self, result: Type, operator: str, operands: Sequence[Compiled]) -> Compiled:
+        rational = self._strict(result, operator, operands)
+        is_source = operator == "log" or (operator == "pow" and operands[1].type == "double")
+        if rational.parameter or rational.value is not None:
+            return rational
+        if not is_source and not any(operand in self._twins for operand in operands):
+            return rational
+        twins = [self._twins.get(operand, operand) for operand in operands]
+        run = closures.strict(real_operation(operator, self._arithmetic), twins)
+        real = closures.composite(result, run, f"real {operator}", twins)
+        if operator not in DECIDING:
+            self._twins[rational] = real
+            return rational
+        if not real.reads:
+            with suppress(InputError):
+                return closures.constant(closures.evaluator(real)(()), result)
+        return real
+
+    def _failure(self, message: str, test: Compiled, result: Type) -> Compiled:
+        if test.parameter:
+            # The only failure that a term can hold until a sample decides the test.
+            term = self.table.apply("div", self.table.constant(1), self.table.constant(0))
+            return Compiled(result, lambda _: term, parameter=test.parameter)
+
+        def fail(_: closures.State) -> NoReturn:
+            raise NoExactValue(message)
+
+        return Compiled(result, fail, "failure")
 
     def _defined(self, definition: Definition, body: Compiled) -> Compiled:
         if definition.kind == "constant" and body.reads:
@@ -114,11 +162,15 @@ class Compiler:
         if any(operand.parameter for operand in operands):
             terms = [self._as_term(operand) for operand in operands]
             return closures.composite(result, conditional_term(self.table, *(each.run for each in terms)), "?", terms)
-        return closures.composite(result, closures.conditional(operands), "?", operands)
+        rational = closures.composite(result, closures.conditional(operands), "?", operands)
+        if any(operand in self._twins for operand in operands):
+            twins = [self._twins.get(operand, operand) for operand in operands]
+            self._twins[rational] = closures.composite(result, closures.conditional(twins), "real ?", twins)
+        return rational
 
     def _strict(self, result: Type, operator: str, operands: Sequence[Compiled]) -> Compiled:
         if any(operand.parameter for operand in operands):
-            function = self._term_operations[operator]
+            function = self._term_remainder if operator == "%" else self._term_operations[operator]
             operands = [self._as_term(operand) for operand in operands]
         else:
             function = self._arithmetic.operation(operator, integer=result == "int")
@@ -127,6 +179,11 @@ class Compiler:
                 with suppress(InputError):
                     return closures.constant(function(*(operand.value for operand in operands)), result)
         return closures.composite(result, closures.strict(function, operands), operator, operands)
+
+    def _term_remainder(self, value: int, divisor: int) -> int:
+        terms = self._term_operations
+        size = terms["max"](divisor, terms["neg"](divisor))
+        return terms["-"](value, terms["*"](size, terms["floor"](terms["/"](value, size))))
 
     def _as_term(self, expression: Compiled) -> Compiled:
         if expression.parameter:

@@ -1,14 +1,19 @@
 """Values and parameters that the user gives for a model's constants."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from types import MappingProxyType
 from typing import Any
 
 from exactprc.errors import InputError, suggestion
 from exactprc.language import closures
-from exactprc.language.compiler import Compiler
-from exactprc.language.syntax import Definition, located
+from exactprc.language.arithmetic import NoExactValue
+from exactprc.language.compiler import Compiler, MissingConstant
+from exactprc.language.names import respelled
+from exactprc.language.syntax import Bounds, Definition, Node, Program, fold, located, reference
 from exactprc.limits import Limits
+from exactprc.model.functions import FunctionTable
+from exactprc.model.ranges import Range, Ranges
 from exactprc.rationals import parse_number, shorten, to_flint
 
 NO_CONSTANTS: Mapping[str, str] = MappingProxyType({})
@@ -25,6 +30,7 @@ def doubles(definitions: Sequence[Definition], *, defined: bool) -> tuple[str, .
 def bind_constants(compiler: Compiler, values: Mapping[str, str], parameters: Collection[str]) -> tuple[str, ...]:
     """Fix `values` and keep `parameters` symbolic. Returns all the parameters, in the order of their declaration."""
     constants = {name: each for name, each in compiler.definitions.items() if each.kind == "constant"}
+    values = {name if name in constants else _meant(name, compiler): text for name, text in values.items()}
     for name in [*values, *sorted(parameters)]:
         if name not in constants:
             listing = f"; it has {shorten(', '.join(constants), 200)}" if constants else ""
@@ -36,7 +42,7 @@ def bind_constants(compiler: Compiler, values: Mapping[str, str], parameters: Co
                 f"{name} has the type {constants[name].type}, but only a double can be a parameter; "
                 f"fix it with --const {name}=..."
             )
-    symbolic, missing = [], []
+    symbolic = []
     for name, constant in constants.items():
         if name in values:
             with located(f"the value of the constant {name}"):
@@ -45,14 +51,89 @@ def bind_constants(compiler: Compiler, values: Mapping[str, str], parameters: Co
         elif name in parameters or (constant.body is None and constant.type == "double"):
             compiler.bind_parameter(name)
             symbolic.append(name)
-        elif constant.body is None:
-            missing.append(constant)
-    if missing:
-        names = ", ".join(f"{each.name} ({each.type})" for each in missing)
-        example = ",".join(f"{each.name}=..." for each in missing)
-        noun, pronoun = ("constant", "it") if len(missing) == 1 else ("constants", "them")
-        raise InputError(f"no value for the {noun} {names}; give {pronoun} with --const {example}")
     return tuple(symbolic)
+
+
+def _meant(name: str, compiler: Compiler) -> str:
+    alias = compiler.definitions.get(respelled(name))
+    return alias.body.value if alias and alias.kind == "alias" and alias.body else name
+
+
+def check_definitions(compiler: Compiler, program: Program) -> None:
+    """Demand the constants that the model needs, and compile each definition that needs no others.
+
+    Each is compiled in its own place, so that a mistake is not blamed on the command that first uses it.
+    """
+    demand_constants(compiler, _expressions(program))
+    for definition in compiler.definitions.values():
+        with located(definition.place), suppress(MissingConstant):
+            compiled = compiler.compile(reference(definition.name))
+            if definition.kind == "constant" and not compiled.parameter:
+                # An irrational constant does no harm if only rewards use it.
+                with suppress(NoExactValue):
+                    closures.evaluator(compiled)(())
+
+
+def demand_constants(compiler: Compiler, expressions: Iterable[Node | None]) -> None:
+    """Name at once all the constants that these expressions need and that have no value."""
+    unbound = {name: each for name, each in compiler.definitions.items() if name not in compiler.bindings}
+    if all(each.body for each in unbound.values()):
+        return
+    pending, seen, needed = list(expressions), set(), set()
+    while pending:
+        if (node := pending.pop()) and node not in seen:
+            seen.add(node)
+            pending += node.operands
+            if node.operator == "name" and node.value in unbound:
+                needed.add(node.value)
+                pending.append(unbound[node.value].body)
+    if missing := [each for name, each in unbound.items() if name in needed and not each.body]:
+        raise MissingConstant(missing)
+
+
+def _expressions(program: Program) -> Iterator[Node | None]:
+    for variable in (*program.variables, *program.scratch):
+        yield from (*variable.bounds, variable.initial)
+    for command in (command for module in program.modules for command in module):
+        yield command.guard
+        for branch in command.branches:
+            yield from (branch.probability, *(assignment.value for assignment in branch.assignments))
+    yield program.init.body if program.init else None
+
+
+def declared_ranges(program: Program, compiler: Compiler) -> Ranges:
+    """Hold the fixed constants to their declared bounds. Returns the bounds that each sample must meet."""
+    ranges = []
+    for bounds in program.bounds:
+        # A constant without an exact value fails wherever it is used.
+        with located(bounds.place), suppress(MissingConstant, NoExactValue):
+            ranges.append(_range(bounds, compiler))
+    if fault := Ranges(tuple(ranges)).fault({}):
+        raise InputError(fault)
+    return Ranges(tuple(each for each in ranges if each.functions.parameters()))
+
+
+def _range(bounds: Bounds, compiler: Compiler) -> Range:
+    terms, table = compiler.table.terms, FunctionTable(compiler.table.limits)
+
+    def copy(index: int, operands: list[int]) -> int:
+        operation, _, value, name = terms[index]
+        if operands:
+            return table.apply(operation, *operands)
+        return table.parameter(name) if value is None else table.constant(value)
+
+    def term(node: Node) -> int:
+        compiled = compiler.probability(node)
+        if compiled.reads:
+            raise InputError(f"a bound of {bounds.name} must be constant, but depends on a variable")
+        return fold(closures.evaluator(compiled)(()), lambda index: terms[index].operands, copy, {})
+
+    def end(node: Node | None) -> int | None:
+        with suppress(MissingConstant):
+            return term(node) if node else None
+        return None
+
+    return Range(bounds.name, bounds.place, table, term(reference(bounds.name)), end(bounds.low), end(bounds.high))
 
 
 def constants_note(values: Mapping[str, str]) -> str:

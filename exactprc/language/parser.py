@@ -1,5 +1,6 @@
 """Text to syntax tree. The tree is built while parsing, so that no depth of nesting needs recursion."""
 
+from collections.abc import Iterator
 from functools import cache, reduce
 from pathlib import Path
 from threading import Lock
@@ -9,6 +10,7 @@ from lark import Lark, Token, UnexpectedCharacters, UnexpectedToken
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.language import syntax
+from exactprc.language.names import NAME, respelled
 from exactprc.language.refusals import check_nesting, out_of_scope, position, syntax_error
 from exactprc.language.syntax import Block, Branch, Declaration, Definition, Node, ParsedFile
 from exactprc.limits import Limits
@@ -41,6 +43,7 @@ class _Builder:
         self.limits = limits
         self.file = ParsedFile()
         self.nodes: dict[object, Node] = {}
+        self.doubts: list[str] = []
 
     def _error(self, token: Token, message: object) -> InputError:
         return InputError(f"{position(self.file_name, token.line, token.column)}: {message}")
@@ -174,12 +177,16 @@ class _Builder:
         return self._node("neg", items[0])
 
     def power(self, items: list[Any]) -> Node:
+        return self._from_the_right(items, "a^b^c is read as a^(b^c), but some versions of PRISM read (a^b)^c")
+
+    def implication(self, items: list[Any]) -> Node:
+        return self._from_the_right(items, "a=>b=>c is read as a=>(b=>c), as in PRISM, but Storm reads (a=>b)=>c")
+
+    def _from_the_right(self, items: list[Any], doubt: str) -> Node:
         if len(items) > 3:
-            place = position(self.file_name, items[3].line, items[3].column)
-            message = f"{place}: a^b^c is read as a^(b^c), but some versions of PRISM read (a^b)^c; add parentheses"
-            warn(message)
-        tower: Node = reduce(lambda exponent, base: self._node("^", base, exponent), items[::-2])
-        return tower
+            self.doubts.append(f"{position(self.file_name, items[3].line, items[3].column)}: {doubt}; add parentheses")
+        chain: Node = reduce(lambda right, left: self._node(items[1].value, left, right), items[::-2])
+        return chain
 
     def remainder(self, items: list[Any]) -> Node:
         return self._node("mod", items[0], items[2])
@@ -205,6 +212,8 @@ class _Builder:
 
     def call(self, items: list[Any]) -> Node:
         name, *arguments = items
+        if name == "func" and arguments[1:] and arguments[0].operator == "name":
+            name = name.update(value=arguments.pop(0).value)
         if name in _COUNTING:
             one, zero = syntax.literal(1), syntax.literal(0)
             count = reduce(lambda a, b: Node("+", (a, b)), (Node("?", (each, one, zero)) for each in arguments))
@@ -226,10 +235,33 @@ _BUILDER = _Builder()
 _TURN = Lock()
 
 
+class _Names:
+    """Gives each name its one spelling. Outside a model's file, PRISM's keywords are names, as they are in JANI."""
+
+    always_accept = ()
+
+    def process(self, tokens: Iterator[Token]) -> Iterator[Token]:
+        for token in tokens:
+            if token[0] == "`":
+                yield token.update(value=respelled(token))
+            elif _BUILDER.file_name or not token.isalpha() or token in ("true", "false"):
+                yield token
+            else:
+                yield token.update(type="NAME")
+
+
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", start=["model", "expression"], transformer=_BUILDER)
+    names: Any = _Names()
+    return Lark(
+        f"{grammar}NAME: /{NAME}/\n",
+        parser="lalr",
+        lexer="basic",
+        start=["model", "expression"],
+        transformer=_BUILDER,
+        postlex=names,
+    )
 
 
 def _parse(text: str, start: str, file_name: str, limits: Limits) -> Any:
@@ -237,8 +269,12 @@ def _parse(text: str, start: str, file_name: str, limits: Limits) -> Any:
         _BUILDER.reset(file_name, limits)
         try:
             check_nesting(text, file_name, limits)
-            return _parser().parse(text, start=start)
+            parsed, doubts = _parser().parse(text, start=start), _BUILDER.doubts
         except (UnexpectedCharacters, UnexpectedToken) as error:
-            raise out_of_scope(text, file_name) or syntax_error(error, file_name, _parser()) from None
+            raise out_of_scope(text, file_name) or syntax_error(error, text, file_name, _parser()) from None
         finally:
             _BUILDER.reset("", limits)
+    # A caller's handler of warnings must not run while other threads wait for their turn.
+    for doubt in doubts:
+        warn(doubt)
+    return parsed

@@ -21,8 +21,9 @@ _WAYS_OUT = {
     "lts": "declare it an mdp",
 }
 
-_COMMENT_OR_QUOTED = re.compile(r'//[^\n]*|"[^"\n]*"')
+_COMMENT_OR_QUOTED = re.compile(r'//[^\n]*|"[^"\n]*"|`[^`\n]*`')
 _OTHER_MODEL_TYPE = re.compile(rf"(?:\A|;|\bendmodule)\s*({'|'.join(_WAYS_OUT)})\b(?!\s*[^\s\w])")
+_ADDED_UPDATE = re.compile(r"\)\s*(\+)\s*\(\s*\w+\s*(')")
 _CLOCK = re.compile(r":\s*(clock)\s*;")
 _UNRESERVED = {"SYSTEM", "LABEL", "GLOBAL", "FORMULA", "RATE", "PROB"}
 _OPENERS = ("mdp", "dtmc", "const", "formula", "label", "global", "module", "rewards", "init", "system")
@@ -68,16 +69,39 @@ def out_of_scope(text: str, file_name: str) -> InputError | None:
     return None
 
 
-def syntax_error(error: UnexpectedCharacters | UnexpectedToken, file_name: str, parser: Lark) -> InputError:
+def syntax_error(error: UnexpectedCharacters | UnexpectedToken, text: str, file_name: str, parser: Lark) -> InputError:
     if isinstance(error, UnexpectedCharacters):
         return InputError(f"{position(file_name, error.line, error.column)}: syntax error at {error.char!r}")
     token = error.token
+    if file_name and (fault := _misjoined_updates(text, file_name, token.start_pos or 0)):
+        return fault
     ended = token.type == "$END"
     place = position(file_name, token.line, token.end_column or 1 if ended else token.column)
-    found = "the end of the text" if ended else f"'{shorten(token)}'"
+    found = "the end of the text" if ended else '"\'"' if token == "'" else f"'{shorten(token)}'"
     expected = error.accepts or error.expected
     near = suggestion(token, _OPENERS) if "CONST" in expected and token.type == "NAME" else ""
-    return InputError(f"{place}: syntax error at {found}{near or _expectation(expected, parser)}")
+    return InputError(
+        f"{place}: syntax error at {found}{near or _hint(token, file_name) or _expectation(expected, parser)}"
+    )
+
+
+def _misjoined_updates(text: str, file_name: str, offset: int) -> InputError | None:
+    """The parser stops at the `+`, or takes it for the start of a branch and stops at the next prime."""
+    for match in _ADDED_UPDATE.finditer(_code(text)):
+        if offset in (match.start(1), match.start(2)):
+            return InputError(
+                f"{_place(text, file_name, match.start(1))}: syntax error at '+'; join updates with '&', "
+                "or give each branch a probability, as in 0.5:(x'=1) + 0.5:(x'=2)"
+            )
+    return None
+
+
+def _hint(token: str, file_name: str) -> str:
+    if token == "'" and file_name:
+        return "; each update has its own parentheses, as in (x'=1) & (y'=2)"
+    if token == "[" and not file_name:
+        return "; the index of an array must be a plain number, as in a[0]"
+    return ""
 
 
 def _expectation(terminals: set[str], parser: Lark) -> str:

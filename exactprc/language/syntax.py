@@ -17,7 +17,8 @@ N = TypeVar("N", bound=Hashable)
 class Node:
     """An expression. `operator` is "literal", "name", a symbol, "neg", "?" or the name of a function.
 
-    A label is a name that includes its quotes. Nodes compare by identity and may be shared.
+    A label is a name that includes its quotes. Nodes compare by identity and may be shared. JANI adds "%", the
+    Euclidean remainder, and "require": its second operand if the first holds, and otherwise the error `value`.
     """
 
     __slots__ = ("operands", "operator", "value")
@@ -37,9 +38,12 @@ def reference(name: str) -> Node:
 
 
 class Definition(NamedTuple):
-    """A constant (no `body` if it is undefined), a formula (no `type`) or a label. `place` is "robot.prism:12"."""
+    """A constant (no `body` if it is undefined), a formula (no `type`), a label, or another spelling of a name.
 
-    kind: Literal["constant", "formula", "label"]
+    `place` is "robot.prism:12".
+    """
+
+    kind: Literal["constant", "formula", "label", "alias"]
     name: str
     type: Type | None
     body: Node | None
@@ -53,6 +57,15 @@ class Declaration(NamedTuple):
     type: Type
     bounds: tuple[Node, ...]
     initial: Node | None
+    place: str
+
+
+class Bounds(NamedTuple):
+    """The range that JANI declares for a constant."""
+
+    name: str
+    low: Node | None
+    high: Node | None
     place: str
 
 
@@ -103,7 +116,7 @@ class Block(NamedTuple):
 
 @dataclass
 class ParsedFile:
-    """A PRISM file as it was written. `systems` goes by quoted name; the first is the model."""
+    """A PRISM file as it was written. `systems` goes by quoted name; the model is the unnamed or else the first."""
 
     model_type: str = ""
     definitions: list[Definition] = field(default_factory=list)
@@ -135,6 +148,7 @@ class Program:
     synchronisations: Sequence[Synchronisation]
     init: Block | None
     scratch: Sequence[Declaration] = ()
+    bounds: Sequence[Bounds] = ()
 
     @property
     def is_ordered(self) -> bool:

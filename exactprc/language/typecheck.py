@@ -29,6 +29,9 @@ def result_type(operator: str, operands: Sequence[Type]) -> Type:
     if operator == "?":
         require("bool", operands[0], "the condition before '?'")
         return _common_type("the two results of '?'", operands[1:])
+    if operator == "require":
+        require("bool", operands[0], "a requirement")
+        return operands[1]
     if operator in ("=", "!="):
         _common_type(f"the two sides of '{operator}'", operands)
         return "bool"

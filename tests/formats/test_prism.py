@@ -182,7 +182,10 @@ def test_refused_effect(effect, message):
         (module("[] true -> [0.1,0.9]:true;"), "an interval of probabilities is not supported"),
         (module("") + "init x>0 endinit", "several initial states, among them x=1 and x=2; narrow"),
         (module("") + "init x>2 endinit", "no state satisfies"),
-        ("const N; const bool b;" + module(""), "N (int), b (bool); give them with --const N=...,b=..."),
+        ("const N;" + module("[] x<N -> true;"), "no value for the constant N (int); give it with --const N=..."),
+        (module("[] true -> (x'=1) + (x'=2);"), "m.prism:2:19: syntax error at '+'; join updates with '&'"),
+        (module("[] true -> 1:(x'=1) + (x'=2);"), "m.prism:2:21: syntax error at '+'; join updates with '&'"),
+        (module("[] true -> (x'=1 & x'=2);"), "each update has its own parentheses"),
         ("const double p;" + module("[] x<p -> true;"), "the guard depends on the parameter p"),
         ("const double p;" + module("[] true -> (x'=floor(p));"), "fix it with --const p=..."),
         ("const double p;" + module("[] true -> p^0.5:true;"), "make the power itself the parameter"),
@@ -236,3 +239,10 @@ def test_a_fault_at_one_sample_names_state_command_and_sample(p, fault):
 def test_files_of_other_kinds_are_named():
     assert "DRN" in refusal("dtmc\n0 1 0.5\n", "m.tra")
     assert "--effect" in refusal('P=? [F "bad"]\n', "m.pctl")
+
+
+def test_the_unnamed_system_block_is_the_model():
+    modules = "module a x:[0..1]; [go] x=0 -> (x'=1); endmodule module b = a [x=y] endmodule "
+    loose = 'system "loose" a ||| b endsystem '
+    assert len(build(modules + loose + "system a || b endsystem").valuations) == 2
+    assert len(build(modules + loose + 'system "tight" a || b endsystem').valuations) == 4

@@ -1,5 +1,6 @@
 """PRISM's operators and functions. The expected values follow its manual."""
 
+import warnings
 from fractions import Fraction
 
 import pytest
@@ -22,7 +23,18 @@ VALUES = {
     "0^0": "1",
     "pow(9.0, 0.5)": "3",
     "pow(8/27, -2/3)": "9/4",
-    "floor(pow(2, 0.5)*1)": None,
+    "floor(pow(2, 0.5)*1000)": "1414",
+    "floor(log(3, 2)+1)": "2",
+    "floor(-log(10^40+1, 10)*1)": "-41",
+    "round(log(3, 2))": "2",
+    "floor(log(2, 10) + log(5, 10))": "1",
+    "floor(pow(log(3, 2), 3))": "3",
+    "floor(pow(-log(3, 2), 3))": "-4",
+    "floor(max(log(9, 2), 3.1) * 10)": "31",
+    "log(9, 2) / log(3, 2)": "2",
+    "pow(2, 0.5) * pow(8, 0.5)": "4",
+    "pow(2, log(3, 2))": "3",
+    "1 / (log(3, 2) - log(3, 2))": None,
     "floor(pow(2.0, 2.5))": "5",
     "ceil(pow(2.0, 2.5))": "6",
     "floor(-13.5)": "-14",
@@ -38,7 +50,6 @@ VALUES = {
     "log(8, 2)": "3",
     "log(1/8, 4)": "-3/2",
     "log(1, 7)": "0",
-    "log(3, 2)": None,
     "floor(log(1000, 10))": "3",
     "floor(log(999, 10))": "2",
     "ceil(log(1001, 10))": "4",
@@ -65,7 +76,13 @@ TRUTHS = {
     "true | false <=> false": False,
     "false <=> true => true": True,
     "true | false => false": False,
-    "false => false => false": True,
+    "log(3, 2) > 1": True,
+    "log(3, 2) = 1.584962500721156": False,
+    "log(3, 2) <= log(3, 2)": True,
+    "log(true ? 3 : 2, 2) > 1.5": True,
+    "(true ? log(3, 2) : 1) < 1.6": True,
+    "log(true ? 9 : 2, 4) = log(3, 2)": True,
+    "pow(true ? 2 : 1, 0.5) < 1.4142135623730950488016887242096980785696718753769": False,
     "0.1+0.2 = 0.3": True,
     "1 = 1.0": True,
     "0<-1": False,
@@ -104,6 +121,24 @@ def test_truth(condition, truth):
 def test_a_tower_groups_from_the_right_with_a_warning():
     with pytest.warns(InputWarning, match=r"column 5: a\^b\^c is read as a\^\(b\^c\)"):
         assert holds("2^3^2 = 512")
+
+
+def test_implications_group_from_the_right_with_a_warning():
+    with pytest.warns(InputWarning, match=r"a=>b=>c is read as a=>\(b=>c\)"):
+        assert holds("false => false => false")
+    with warnings.catch_warnings(action="error"):
+        assert holds("false => (false => false)")
+        assert not holds("(false => false) => false")
+
+
+def test_an_irrational_probability_is_refused():
+    assert "log(3, 2) is irrational" in refusal("module m x:[0..1]; [] x=0 -> log(x+3,2)/2:true + 0.2:true; endmodule")
+
+
+def test_rounded_logarithms_agree_with_whole_numbers():
+    text = "module m x:[1..300] init 1; [] x<300 -> (x'=x+1); endmodule"
+    model = build(text, effect="floor(3*log(x,10)+1) != floor(log(x^3,10))+1 | (log(x,2)>3) != (x>8)")
+    assert len(model.valuations) == 300 and not model.effect
 
 
 @pytest.mark.parametrize(

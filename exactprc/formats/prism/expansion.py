@@ -42,7 +42,8 @@ def expand(file: ParsedFile, file_name: str, limits: Limits) -> Program:
     for variable in variables:
         if file.init and variable.initial:
             raise InputError(f"{variable.place}: {variable.name} has an initial value, but there is an init block")
-    system = next(iter(file.systems.values()), None) or Block(_all_in_parallel(modules), file_name)
+    written = file.systems.get("") or next(iter(file.systems.values()), None)
+    system = written or Block(_all_in_parallel(modules), file_name)
     with located(system.place):
         steps = _compose(system.body, modules, file.systems, limits)
     return Program(
