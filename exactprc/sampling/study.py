@@ -15,6 +15,9 @@ Stream = Literal["search", "validation", "check"]
 
 STREAMS: tuple[Stream, ...] = ("search", "validation")
 
+THE_INSTANCE = "the instance"
+"""The origin of the one sample that `exactprc check` takes if no parameter varies."""
+
 
 @dataclass(frozen=True)
 class Drawn:
@@ -94,6 +97,10 @@ class Study:
     def distribution(self) -> Mixture | None:
         """The law of the search samples; None if they were supplied."""
         return self.search.distribution if isinstance(self.search, Drawn) else None
+
+    @property
+    def is_one_instance(self) -> bool:
+        return isinstance(self.search, Listed) and self.search.origin == THE_INSTANCE
 
     def samples(self, stream: Stream) -> Samples:
         return self.validation if stream == "validation" else self.search
