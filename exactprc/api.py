@@ -1,11 +1,14 @@
 """The public API. What is listed here keeps working in every later release."""
 
+from exactprc.causality.counterexamples import Counterexample
+from exactprc.causality.digits import Interval
 from exactprc.causality.measures import Measures
 from exactprc.causality.results import Causes, Failure, Reachability, SetCheck
 from exactprc.compare.engines import FloatMDP, Storm, ValueIteration
 from exactprc.compare.results import Comparison
 from exactprc.errors import InputError, InputWarning
 from exactprc.jobs.analyze import analyze
+from exactprc.jobs.check import check
 from exactprc.jobs.compare import compare_engine
 from exactprc.jobs.explain import explain
 from exactprc.jobs.instance import causes, measure, reach
@@ -17,7 +20,7 @@ from exactprc.model.builder import build_model
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.bounds import Bound, bound
 from exactprc.pac.plan import Plan, plan
-from exactprc.pac.results import Analysis, Cause, Score
+from exactprc.pac.results import Analysis, Cause, Check, CheckedClaim, Explained, Finding, Score
 from exactprc.regions.explanation import Explanation
 from exactprc.regions.results import Regions
 from exactprc.sampling.study import Study
@@ -27,12 +30,18 @@ __all__ = [
     "Bound",
     "Cause",
     "Causes",
+    "Check",
+    "CheckedClaim",
     "Comparison",
+    "Counterexample",
+    "Explained",
     "Explanation",
     "Failure",
+    "Finding",
     "FloatMDP",
     "InputError",
     "InputWarning",
+    "Interval",
     "Limits",
     "Measures",
     "ParametricMDP",
@@ -49,6 +58,7 @@ __all__ = [
     "bound",
     "build_model",
     "causes",
+    "check",
     "compare_engine",
     "explain",
     "find_regions",

@@ -71,6 +71,12 @@ def exact_text(value: Fraction | fmpq | int) -> str:
     return str(value if isinstance(value, fmpq) else to_flint(value))
 
 
+def exact_decimal(value: Fraction) -> str:
+    """The whole number too, but as a decimal if it has a short one: `0.48`, `1/3`."""
+    text = brief_text(value)
+    return exact_text(value) if "..." in text else text
+
+
 def decimal_text(value: Fraction, digits: int = 17, *, round_up: bool = False) -> str:
     """A plain decimal with `digits` significant digits, rounded down unless `round_up`.
 

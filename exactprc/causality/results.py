@@ -1,17 +1,20 @@
 """What is reported about one MDP, with states by name and numbers as fractions."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
 from heapq import nsmallest
 
 from exactprc.causality import sets
+from exactprc.causality.digits import bounds_at, is_settled, leading_digits, middle, stages
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import Measures, measure_set
+from exactprc.causality.stage import Stage, Verdict
 from exactprc.errors import InputError, warn
 from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.rationals import Point, shorten, to_fraction
+from exactprc.solve.enclosure import Enclosure
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,10 @@ class InstanceMeasures:
 
 @dataclass(frozen=True)
 class Causes(Reachability):
-    """The states that are a cause on their own, and the first of them on each path: the canonical cause."""
+    """The states that are a cause on their own, and the first of them on each path: the canonical cause.
+
+    That is the set of first hits of `canonical_condition`, if a short one was found.
+    """
 
     causes: tuple[str, ...]
     canonical: tuple[str, ...]
@@ -68,21 +74,28 @@ class Causes(Reachability):
     ties: tuple[str, ...]
     set: SetCheck | None
     measures: InstanceMeasures | None = None
+    canonical_condition: str | None = None
 
 
-def reachability(model: ParametricMDP, instance: Instance) -> Reachability:
-    exact = instance.exact
-    least, most = exact.min_risk.lower[INITIAL], exact.max_risk.lower[INITIAL]
-    return Reachability(len(instance.support.states), to_fraction(least), to_fraction(most), model.source.repairs)
+def reachability(model: ParametricMDP, instance: Instance, *, exact: bool = True) -> Reachability:
+    """Here and below, numbers that are not `exact` are right in the digits that are printed, and cost far less."""
+    if exact:
+        least, most = (to_fraction(risk.lower[INITIAL]) for risk in (instance.exact.min_risk, instance.exact.max_risk))
+    else:
+        least = leading_digits(bounds_at(stage.min_risk, INITIAL) for stage in stages(instance))
+        most = leading_digits(bounds_at(stage.max_risk, INITIAL) for stage in stages(instance))
+    return Reachability(len(instance.support.states), least, most, model.source.repairs)
 
 
-def find_causes(model: ParametricMDP, instance: Instance, members: Iterable[str] | None = None) -> Causes:
+def find_causes(
+    model: ParametricMDP, instance: Instance, members: Iterable[str] | None = None, *, exact: bool = True
+) -> Causes:
     """All verdicts on `instance`, and the check of the set `members` if one is given."""
-    check = None if members is None else check_set(model, instance, members)
+    check = None if members is None else check_set(model, instance, members, exact=exact)
     canonical = sets.front(instance.support, instance.causes)
-    failure = first_failure(model, instance, canonical, joint=True)
+    failure = first_failure(model, instance, canonical, joint=True, exact=exact)
     return Causes(
-        **vars(reachability(model, instance)),
+        **vars(reachability(model, instance, exact=exact)),
         causes=model.state_names(instance.causes),
         canonical=model.state_names(canonical),
         canonical_joint=failure is None,
@@ -113,13 +126,13 @@ def measure_named(model: ParametricMDP, instance: Instance, point: Point, names:
     return replace(found, states=(*found.states, *unreached), statewise=False, joint=False) if unreached else found
 
 
-def check_set(model: ParametricMDP, instance: Instance, names: Iterable[str]) -> SetCheck:
+def check_set(model: ParametricMDP, instance: Instance, names: Iterable[str], *, exact: bool = True) -> SetCheck:
     members, unreached = find_members(model, names)
     blocked = (*model.state_names(members - sets.front(instance.support, members)), *unreached)
     for name in (*model.state_names(members - instance.support.reachable), *unreached):
         warn_of_unreached(name)
-    alone = None if blocked else first_failure(model, instance, members, joint=False)
-    together = None if blocked else first_failure(model, instance, members, joint=True)
+    alone = None if blocked else first_failure(model, instance, members, joint=False, exact=exact)
+    together = None if blocked else first_failure(model, instance, members, joint=True, exact=exact)
     states = (*model.state_names(members), *unreached)
     return SetCheck(states, not (blocked or alone), not (blocked or together), blocked, alone, together)
 
@@ -136,14 +149,42 @@ def find_members(model: ParametricMDP, names: Iterable[str]) -> tuple[frozenset[
     return members, tuple(name for name, state in found.items() if state is None)
 
 
-def first_failure(model: ParametricMDP, instance: Instance, members: frozenset[int], *, joint: bool) -> Failure | None:
+def failing_members(instance: Instance, ordered: Sequence[int]) -> Iterator[int]:
+    """The members of a set that fail condition (S) in it, in the order given."""
+    stage, members = next(stages(instance)), frozenset(ordered)
+    for state in ordered:
+        if stage.by_comparison(state) is not Verdict.CAUSE and not instance.verdict(state, members - {state}).is_cause:
+            yield state
+
+
+def member_risks(instance: Instance, state: int, others: frozenset[int]) -> Iterator[tuple[Stage, Enclosure]]:
+    """Each stage, with its bounds on q."""
+    question = (state, sets.earlier_members(instance.support, state, others))
+    start = None
+    for stage in stages(instance):
+        if q := stage.coin_risk(question, start):
+            start = q.policy
+            yield stage, q
+
+
+def first_failure(
+    model: ParametricMDP, instance: Instance, members: frozenset[int], *, joint: bool, exact: bool = True
+) -> Failure | None:
     """The first member, by name, that fails the joint or the single-state check."""
-    for state in sorted(members, key=model.valuations.__getitem__):
-        others = members - {state} if joint else frozenset()
-        if not instance.verdict(state, others).is_cause:
-            own, overall = instance.risks(state, others)
-            return Failure(model.state_name(state), to_fraction(own), to_fraction(overall))
-    return None
+    by_name = sorted(members, key=model.valuations.__getitem__)
+    failing = failing_members(instance, by_name) if joint else (c for c in by_name if not instance.verdict(c).is_cause)
+    state = next(failing, None)
+    if state is None:
+        return None
+    others = members - {state} if joint else frozenset()
+    if exact:
+        own, overall = instance.risks(state, others)
+        return Failure(model.state_name(state), to_fraction(own), to_fraction(overall))
+    for stage, q in member_risks(instance, state, others):
+        low, high = bounds_at(stage.min_risk, state), bounds_at(q, INITIAL)
+        if all(map(is_settled, (low, high, (high[0] - low[1], high[1] - low[0])))):
+            break
+    return Failure(model.state_name(state), middle(low), middle(high))
 
 
 def warn_of_no_effect(model: ParametricMDP) -> None:

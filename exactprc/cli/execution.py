@@ -1,10 +1,13 @@
-"""The flags that say how the samples are worked through."""
+"""The flags that `analyze` and `check` share: how the samples are worked through, and the files to write."""
 
 import argparse
-from typing import Any
 
-from exactprc.cli.arguments import shows_progress
+from exactprc.cli.arguments import protect_inputs, shows_progress
+from exactprc.files import check_writable
 from exactprc.running.resuming import CachePlace
+from exactprc.running.workers import Execution
+
+CERTIFICATE_HELP = "write a proof of the result, for `exactprc verify`; compressed if the name ends in .gz"
 
 
 def add_execution(parser: argparse.ArgumentParser) -> None:
@@ -15,12 +18,32 @@ def add_execution(parser: argparse.ArgumentParser) -> None:
     add("--checkpoint", metavar="FILE", help="where finished samples are saved (default: in your cache folder)")
 
 
-def execution_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments of `analyze`, and of `Execution`."""
-    return {
-        "jobs": arguments.jobs,
-        "scheduler": arguments.scheduler,
-        "progress": shows_progress(arguments),
-        "checkpoint": CachePlace(arguments.model) if arguments.checkpoint is None else arguments.checkpoint,
-        "resume": arguments.resume,
-    }
+def execution_from(arguments: argparse.Namespace) -> Execution:
+    return Execution(
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+        progress=shows_progress(arguments),
+        checkpoint=CachePlace(arguments.model) if arguments.checkpoint is None else arguments.checkpoint,
+        resume=arguments.resume,
+    )
+
+
+def add_outputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("files").add_argument
+    add("--certificate", metavar="FILE", help=CERTIFICATE_HELP)
+    add("--report", metavar="FILE.html", help="write the result as one page, with pictures")
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Before the model is built, which may take long."""
+    protect_inputs(arguments, arguments.certificate, arguments.report, arguments.checkpoint)
+    for output in filter(None, (arguments.certificate, arguments.report)):
+        check_writable(output)
+
+
+def written_lines(arguments: argparse.Namespace, uncovered: str = "") -> list[str]:
+    """`uncovered` is what the answer has beyond its certificate."""
+    beyond = f"; it does not cover {uncovered}" if uncovered else ""
+    lines = [f"Certificate written to {arguments.certificate}{beyond}"] * bool(arguments.certificate)
+    lines += [f"Report written to {arguments.report}"] * bool(arguments.report)
+    return ["", *lines] if lines else []

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactprc.cli.arguments import add_model, model_options, shows_progress
+from exactprc.cli.members import add_set
 from exactprc.cli.output import FORMAT, Output, paragraph, repair_lines, set_text, to_json
 from exactprc.errors import InputError
 from exactprc.formats.models import read_model
@@ -17,6 +18,7 @@ from exactprc.progress import working
 from exactprc.rationals import brief_text, exact_text, point_text, shorten
 from exactprc.regions.explanation import Explanation, Optimality
 from exactprc.regions.field import DEFAULT_MAX_TERMS
+from exactprc.report.sentences import setting
 from exactprc.sampling.law_syntax import parse_quantity
 
 _LONGEST_FORMULA = 400
@@ -28,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     add = parser.add_argument
     add("--state", required=True, metavar="STATE", help="the state to explain, at the values of --const")
-    add("--set", action="append", default=[], metavar="STATE", help="another member of its set (repeatable)")
+    add_set(parser, "its set")
     add("--symbolic", metavar="P,Q", help="the doubles to keep as symbols (default: all that the model leaves open)")
     add("--latex", action="store_true", help="print LaTeX in place of text")
     add("--full", action="store_true", help="cut no formula or list short in the text")
@@ -38,13 +40,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     with working("eliminating states", shows_progress(arguments)):
         model, point = _model_and_point(arguments)
-        found = explain(model, arguments.state, point, others=arguments.set, max_terms=arguments.max_terms)
+        found = explain(
+            model,
+            arguments.state,
+            point,
+            others=arguments.set or (),
+            cause=arguments.cause,
+            max_terms=arguments.max_terms,
+        )
         repairs = model.source.repairs
         if arguments.json:
             return Output(_facts(found) | {"repairs": list(repairs)}, [])
         if arguments.latex:
             return Output({}, [found.latex(), *(f"% {line}" for line in repair_lines(repairs) if line)])
-        return Output({}, [*_Text(arguments.full).lines(found), *repair_lines(repairs)])
+        return Output({}, [*setting(model), *_Text(arguments.full).lines(found), *repair_lines(repairs)])
 
 
 def _model_and_point(arguments: argparse.Namespace) -> tuple[ParametricMDP, dict[str, Fraction]]:

@@ -2,20 +2,22 @@
 
 import argparse
 import io
-import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from itertools import takewhile
 
-from exactprc.errors import InputError, InputWarning
+from exactprc.errors import InputError, InputWarning, suggestion
 from exactprc.version import VERSION
 from exactprc.words import printable
 
 # Each is a module of this package, with add_arguments(parser) and run(arguments) -> Output.
 COMMANDS = {
-    "analyze": "find the causes across samples of the parameters, with confidence bounds",
+    "analyze": "find what makes the effect more likely across the parameters, with confidence bounds",
+    "check": "decide a claim of your own: that a condition is a cause, with some recall and precision",
     "causes": "find the causes at one value of the parameters",
     "reach": "the least and greatest probability of the effect",
     "info": "the size, parameters and labels of a model",
@@ -51,17 +53,43 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: list[str]) -> int:
-    arguments = build_parser(argv[0] if argv else "").parse_args(argv)
+    arguments = _parse(argv)
+    from exactprc.cli.output import show  # only now, so that --help stays instant
+
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         output = arguments.run(arguments)
-    print(json.dumps(output.json, indent=2) if arguments.json else "\n".join(map(printable, output.lines)), flush=True)
+    show(output, arguments.json)
     return int(output.exit_code)
 
 
-def build_parser(command: str) -> argparse.ArgumentParser:
-    """Only the module of `command` is imported."""
+def _parse(argv: list[str]) -> argparse.Namespace:
+    command = argv[0] if argv else ""
+    parser, own = build_parsers(command)
+    if command and command[0] != "-" and (near := suggestion(command, COMMANDS)) and command not in COMMANDS:
+        parser.error(f"there is no command '{printable(command)}'{near}")
+    # Before parsing, since the value of a mistyped flag would be taken for something else.
+    flags = re.findall(r"(?<![\w-])--[a-z][a-z-]*", own.format_usage()) if own else []
+    for word in takewhile("--".__ne__, argv[1:]):
+        flag = word.partition("=")[0]
+        if own and re.fullmatch(r"--?[A-Za-z][\w-]+", flag) and flag not in own._option_string_actions:
+            own.exit(BAD_INPUT, f"exactprc: error: {command} has no flag {flag}{_flag_hint(flag, flags, command)}\n")
+    return parser.parse_args(argv)
+
+
+def _flag_hint(flag: str, flags: Sequence[str], command: str) -> str:
+    if command == "analyze" and flag in ("--cause", "--set", "--recall", "--at-least"):
+        return "; to test a claim of your own, use `exactprc check --cause EXPR`"
+    if command == "check" and flag == "--set":
+        return "; state the claim as a condition, with --cause"
+    longer = [each for each in flags if each.startswith(flag)]
+    return suggestion(longer[0] if longer else flag, flags) or f"; see exactprc {command} --help"
+
+
+def build_parsers(command: str) -> tuple[argparse.ArgumentParser, argparse.ArgumentParser | None]:
+    """The whole parser, and that of `command` if it is one. Only that command's module is imported."""
+    own = None
     parser = argparse.ArgumentParser(
         prog="exactprc",
         description="Find the states that raise the probability of an undesired outcome, in exact arithmetic.",
@@ -77,7 +105,8 @@ def build_parser(command: str) -> argparse.ArgumentParser:
             module.add_arguments(subparser)
             subparser.add_argument("--json", action="store_true", help="print one JSON object in place of text")
             subparser.set_defaults(run=module.run)
-    return parser
+            own = subparser
+    return parser, own
 
 
 def _say(kind: str, message: object) -> None:

@@ -1,26 +1,39 @@
 """What a command prints, as JSON and as text."""
 
+import json
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
+from exactprc.causality.digits import Interval
 from exactprc.causality.results import Failure
-from exactprc.rationals import brief_text, decimal_text, exact_text
-from exactprc.words import plural
+from exactprc.pac.results import CheckedClaim, Finding, Mend
+from exactprc.rationals import brief_text, decimal_text, exact_decimal, exact_text
+from exactprc.words import plural, printable
 
 FORMAT = 1
 WIDTH = 110
 
-_LOWER_BOUNDS = frozenset({"eta", "joint_eta", "zeta", "joint_zeta"})
+_LOWER_BOUNDS = frozenset({"eta", "joint_eta", "zeta", "joint_zeta", "at_least"})
+_DECIMALS = (Interval, Finding, CheckedClaim, Mend)
 
 
 @dataclass(frozen=True)
 class Output:
-    json: dict[str, Any]
+    """`json` is None for what is left to say once the answer has been shown."""
+
+    json: dict[str, Any] | None
     lines: Sequence[str]
     exit_code: int = 0
+
+
+def show(output: Output, as_json: bool) -> None:
+    if as_json and output.json is not None:
+        print(json.dumps(output.json, indent=2), flush=True)
+    elif not as_json and output.lines:
+        print("\n".join(map(printable, output.lines)), flush=True)
 
 
 def json_object(result: object) -> dict[str, Any]:
@@ -29,15 +42,35 @@ def json_object(result: object) -> dict[str, Any]:
 
 
 def to_json(value: Any) -> Any:
-    """Fractions become exact text, and the fields that hold eta and zeta decimals rounded down."""
+    """Fractions become exact text, and the fields that hold confidence bounds decimals rounded down."""
     if is_dataclass(value):
-        pairs = ((field.name, getattr(value, field.name)) for field in fields(value))
-        return {name: decimal_text(each) if name in _LOWER_BOUNDS else to_json(each) for name, each in pairs}
+        return {field.name: _field_json(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
         return {key: to_json(each) for key, each in value.items()}
     if isinstance(value, tuple | list):
         return [to_json(each) for each in value]
     return exact_text(value) if isinstance(value, Fraction) else value
+
+
+def _field_json(owner: object, name: str) -> Any:
+    value = getattr(owner, name)
+    if isinstance(value, Fraction) and name in _LOWER_BOUNDS:
+        return decimal_text(value)
+    return exact_decimal(value) if isinstance(value, Fraction) and isinstance(owner, _DECIMALS) else to_json(value)
+
+
+def condition_lines(condition: str, indent: str) -> list[str]:
+    """A long one is broken before each of its outermost operators."""
+    if len(indent + condition) <= WIDTH:
+        return [indent + condition]
+    parts, depth = [""], 0
+    for word in condition.split(" "):
+        if depth == 0 and word in ("|", "&"):
+            parts.append("")
+        parts[-1] += f"{word} "
+        depth += word.count("(") - word.count(")")
+    broken = [line for part in parts for line in paragraph(part, indent)]
+    return broken if len(broken) <= 4 else paragraph(condition, indent)
 
 
 def paragraph(text: str, indent: str = "") -> list[str]:

@@ -2,13 +2,15 @@
 
 import argparse
 
-from exactprc.causality.results import Reachability
+from exactprc.causality.results import Reachability, reachability
 from exactprc.cli.arguments import add_model, model_from, shows_progress
-from exactprc.cli.output import Output, json_object, repair_lines
-from exactprc.jobs.instance import reach
+from exactprc.cli.output import Output, json_object, paragraph, repair_lines
+from exactprc.jobs.instance import instance_at
+from exactprc.jobs.loading import exact_point
 from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
 from exactprc.rationals import brief_text
+from exactprc.report.sentences import setting
 from exactprc.words import plural
 
 
@@ -19,13 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     model = model_from(arguments)
     with working("solving", shows_progress(arguments)):
-        result = reach(model)
+        result = reachability(model, instance_at(model, exact_point(model, None)), exact=arguments.json)
     return Output(json_object(result), [*risk_lines(model, result), *repair_lines(result.repairs)])
 
 
 def risk_lines(model: ParametricMDP, result: Reachability) -> list[str]:
     return [
         f"{model.source.name}: {plural(result.states, 'state')}; effect {model.source.effect}",
+        *(line for note in setting(model) for line in paragraph(note)),
         "Probability of the effect over all policies:",
         f"  min  {brief_text(result.min)}",
         f"  max  {brief_text(result.max)}",

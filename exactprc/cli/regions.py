@@ -6,10 +6,12 @@ from fractions import Fraction
 
 from exactprc.cli.arguments import add_study, assignments, protect_inputs, quantity, shows_progress, study_from
 from exactprc.cli.main import INTERRUPTED
+from exactprc.cli.members import add_set
 from exactprc.cli.output import FORMAT, Output, paragraph, repair_lines, set_text, table, to_json
 from exactprc.jobs.regions import DEFAULT_SECONDS, DEFAULT_WIDTH, find_regions
 from exactprc.rationals import brief_text, decimal_text
 from exactprc.regions.results import VERDICTS, Regions
+from exactprc.report.sentences import setting
 from exactprc.report.wording import rounded_text
 
 _DIGITS = 17
@@ -22,8 +24,8 @@ _REASONS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study(parser)
+    add_set(parser, "the set", required=True)
     add = parser.add_argument_group("regions").add_argument
-    add("--set", action="append", required=True, metavar="STATE", help="a member of the set (repeatable)")
     add(
         "--width",
         type=quantity,
@@ -50,6 +52,7 @@ def run(arguments: argparse.Namespace) -> Output:
     found = find_regions(
         study,
         arguments.set,
+        cause=arguments.cause,
         width=arguments.width,
         seconds=arguments.seconds,
         picture=arguments.picture,
@@ -77,7 +80,8 @@ def run(arguments: argparse.Namespace) -> Output:
         (each, f"{counts[each]:,}", rounded_text(share, 6, round_up=each == "undecided"))
         for each, share in zip(VERDICTS, shares, strict=True)
     ]
-    lines = [*_finding(found, arguments.width), "", *table([("", "boxes", "probability"), *rows])]
+    lines = [line for note in setting(study.model) for line in paragraph(note)]
+    lines += [*_finding(found, arguments.width), "", *table([("", "boxes", "probability"), *rows])]
     if arguments.picture:
         lines += ["", f"Picture written to {arguments.picture}"]
     return Output(facts, [*lines, *repair_lines(repairs)], INTERRUPTED if found.stopped == "interrupt" else 0)

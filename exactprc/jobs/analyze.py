@@ -1,23 +1,32 @@
 """The job of `exactprc analyze`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from exactprc import settings
 from exactprc.causality.measures import is_wanted
-from exactprc.errors import InputError
+from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike, check_writable
+from exactprc.findings.curve import precision_curve
+from exactprc.findings.risk import Risk, risk_at
+from exactprc.findings.survey import Survey
 from exactprc.jobs.loading import Sample, exact_point, load_study
+from exactprc.language.conditions import read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.baselines import baseline_points, score_baseline
+from exactprc.pac.claims import faults_at, tally_findings
 from exactprc.pac.ranking import DEFAULT_TOP, measure_causes
 from exactprc.pac.results import Analysis
-from exactprc.pac.search import run_study
-from exactprc.rationals import Point
+from exactprc.pac.search import not_joint_examples, search_study, validate_run
+from exactprc.progress import working
+from exactprc.rationals import Point, shorten
 from exactprc.running.workers import Execution, Workers
 from exactprc.sampling.study import Study
+from exactprc.settings import Number
 
 # Measures come unasked up to so many states. Beside the many samples of a study they weigh less.
 _MEASURED_STUDY = 2000
@@ -26,6 +35,11 @@ _MEASURED_STUDY = 2000
 def analyze(
     study: Study | PathLike,
     *,
+    among: str | None = None,
+    observe: str | Iterable[str] | None = None,
+    precision: Number | None = None,
+    findings: int | None = None,
+    details: bool | None = None,
     certificate: PathLike | None = None,
     report: PathLike | None = None,
     measures: bool | None = None,
@@ -38,38 +52,114 @@ def analyze(
     resume: bool = False,
     progress: bool = False,
 ) -> Analysis:
-    """The causes across the samples of a study or study file, with confidence bounds (the paper's Algorithm 1).
+    """The findings of a study or study file, and the causes of the paper's Algorithm 1, with confidence bounds.
+
+    At most `findings` are proposed, with first hits `among` the states that satisfy a condition, in the variables to
+    `observe`, and with at least this `precision`. `report` is an HTML file to write; `details` unfolds its tables.
 
     The `top` causes by eta are measured, each where it holds or all at the point `at`; with `measures=None`, only if
-    that is quick or `at` is given. `baselines` may name "mean" and "vertices". `report` is an HTML file to write.
-    `jobs=None` uses all cores where the work pays for them. No argument but the study changes a count or a bound.
+    that is quick or `at` is given. `baselines` may name "mean" and "vertices". `jobs=None` uses all cores where the
+    work pays for them, and changes no result.
+
+    >>> best = analyze("proofs_examples/two_routes.toml", measures=False).findings[0]
+    >>> best.condition, best.count
+    ('s=3', 100)
     """
     for output in (certificate, report):
         if output is not None:
             check_writable(output)
-    top = settings.whole(top, "--top", 1)
+    asked: dict[str, Any] = {
+        "among": among,
+        "observe": None if observe is None else settings.names(observe, "--observe"),
+        "precision": None if precision is None else settings.share(precision, "--precision"),
+        "findings": None if findings is None else settings.whole(findings, "--findings", 0),
+        "details": details,
+    }
     study = study if isinstance(study, Study) else load_study(study)
+    return run_analysis(
+        replace(study, **{name: value for name, value in asked.items() if value is not None}),
+        Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress),
+        certificate=certificate,
+        report=report,
+        measures=measures,
+        at=at,
+        top=top,
+        baselines=baselines,
+    )
+
+
+def run_analysis(
+    study: Study,
+    execution: Execution,
+    *,
+    certificate: PathLike | None,
+    report: PathLike | None,
+    measures: bool | None,
+    at: Sample | None,
+    top: int,
+    baselines: Iterable[str],
+    shows_details: bool = True,
+    exact: bool = True,
+    answered: Callable[[Analysis], None] = lambda _: None,
+) -> Analysis:
+    """`analyze`, which passes the result to `answered` before it writes any file.
+
+    Unless `exact`, the numbers in `not_joint` are right only in the digits that are printed. Unless it
+    `shows_details`, the caller has no use for those or for the measures.
+    """
+    top = settings.whole(top, "--top", 1)
     point = None if at is None else _measuring_point(study.model, at, measures)
     naive = baseline_points(study, baselines)
-    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress)
+    among = None if study.among is None else read_condition(study.model, study.among, "--among")
+    study = replace(study, observe=study.observe and _observed(study.model, study.observe))
     with Workers(study, execution) as workers:
-        run = run_study(workers)
+        run, risks = search_study(workers, risk_at)
+        survey = Survey(workers.workbench, run, [Risk(*each) for each in risks], among)
+        with working("findings", execution.progress):
+            claims = [proposal.claim for proposal in survey.proposals]
+        run, faults = validate_run(workers, run, partial(faults_at, claims))
+        tally = tally_findings(claims, faults, run.validation, among, study.beta) if faults and survey.wanted else None
+        run = replace(run, analysis=survey.described(run, tally))
+
+        def detailed(*, exact: bool) -> Analysis:
+            measuring = point is not None or is_wanted(study.model, measures, _MEASURED_STUDY)
+            with working("details", execution.progress):
+                examples = not_joint_examples(workers.workbench, run, exact=exact)
+            return replace(
+                run.analysis,
+                not_joint=examples,
+                baselines=tuple(score_baseline(run, workers, name, points) for name, points in naive.items()),
+                measures=measure_causes(run, workers, point, top) if measuring else None,
+            )
+
+        if not shows_details:
+            answered(run.analysis)
+        if shows_details or certificate is not None or report is not None:
+            run = replace(run, analysis=detailed(exact=exact or certificate is not None))
+        if shows_details:
+            answered(run.analysis)
         certified = None
         if certificate is not None:
             from exactprc.certificate.writer import write_study_certificate
 
             certified = (Path(certificate).name, write_study_certificate(certificate, run, workers))
-        measuring = point is not None or is_wanted(study.model, measures, _MEASURED_STUDY)
-        analysis = replace(
-            run.analysis,
-            baselines=tuple(score_baseline(run, workers, name, points) for name, points in naive.items()),
-            measures=measure_causes(run, workers, point, top) if measuring else None,
-        )
         if report is not None:
             from exactprc.report.page import write_report
 
-            write_report(report, replace(run, analysis=analysis), workers, at=point, top=top, certificate=certified)
-    return analysis
+            with working("recall against precision", execution.progress):
+                curve = precision_curve(survey.proposer) if survey.wanted and run.analysis.relevant_states else []
+            write_report(report, run, workers, at=point, top=top, certificate=certified, curve=curve)
+    return run.analysis
+
+
+def _observed(model: ParametricMDP, given: Iterable[str]) -> tuple[str, ...]:
+    names = [variable.name for variable in model.variables]
+    observed = tuple(model.vocabulary.aliases.get(name, name) for name in given)
+    for name in observed:
+        if name not in names:
+            hint = suggestion(name, names) or f"; it has {shorten(', '.join(names), 200)}"
+            raise InputError(f"--observe: '{shorten(name)}' is not a variable of the model{hint}")
+    return observed
 
 
 def _measuring_point(model: ParametricMDP, at: Sample, measures: bool | None) -> Point:

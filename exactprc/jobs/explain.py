@@ -7,6 +7,7 @@ from exactprc.causality.instance import Instance
 from exactprc.causality.results import find_members
 from exactprc.errors import InputError
 from exactprc.jobs.loading import Sample, exact_point
+from exactprc.jobs.members import named_set
 from exactprc.model import graph
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
@@ -21,21 +22,31 @@ def explain(
     point: Sample | None = None,
     *,
     others: Iterable[str] = (),
+    cause: str | None = None,
     max_terms: int = DEFAULT_MAX_TERMS,
 ) -> Explanation:
     """The margin w_c - q(s0) of `state` as a function of the parameters, under the policies optimal at `point`.
 
-    With `others`, it is the margin of `state` as a member of the set that also holds those (Definition 1).
-    It is refused once a polynomial has more than `max_terms` terms.
+    With `others`, it is the margin of `state` as a member of the set that also holds those (Definition 1); with
+    `cause`, as one of that condition's first hits. It is refused once a polynomial has more than `max_terms` terms.
+
+    >>> from exactprc import load_model
+    >>> model = load_model("proofs_examples/models/detour.prism", effect="bad")
+    >>> explain(model, "s=1", {"p": "0.5", "q": "0.3"}).is_cause
+    True
     """
     values = exact_point(model, point)
     field = Field(len(model.needed_parameters), settings.whole(max_terms, "--max-terms", 1))
     instance = Instance(Instantiator(model)(values))
-    names = [others] if isinstance(others, str) else list(others)
+    names = named_set(model, others, cause, [instance.support]) or []
     members, unreached = find_members(model, [state, *names])
     if unreached:
         raise InputError(f"the state {shorten(unreached[0], 200)} cannot be reached, so it is in no cause")
     (member,), _ = find_members(model, [state])
+    if cause is not None and model.state_name(member) not in names:
+        raise InputError(
+            f"the state {model.state_name(member)} is no first hit of '{shorten(cause, 200)}'; one is {names[0]}"
+        )
     rest = members - {member}
     if member not in graph.reached(instance.support, rest):
         how = "without passing another member" if member in instance.support.reachable else "at these values"

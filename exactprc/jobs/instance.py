@@ -1,9 +1,10 @@
 """The jobs on one instance: `reach`, `causes` and `measure`."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from exactprc import settings
+from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import Measures, is_wanted
 from exactprc.causality.results import (
@@ -16,7 +17,9 @@ from exactprc.causality.results import (
     warn_of_no_effect,
 )
 from exactprc.files import PathLike, check_writable
+from exactprc.findings.naming import condition_for
 from exactprc.jobs.loading import Sample, exact_point
+from exactprc.jobs.members import named_set
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point
@@ -27,8 +30,14 @@ _MEASURED_INSTANCE = 500
 
 
 def reach(model: ParametricMDP, point: Sample | None = None) -> Reachability:
-    """The least and greatest probability of the effect, with the parameters at `point`."""
-    return reachability(model, _instance(model, exact_point(model, point)))
+    """The least and greatest probability of the effect, with the parameters at `point`.
+
+    >>> from exactprc import load_model
+    >>> model = load_model("proofs_examples/models/two_routes.prism", effect="bad")
+    >>> reach(model, {"p": "0.3", "q": "0.6"}).max
+    Fraction(12, 25)
+    """
+    return reachability(model, instance_at(model, exact_point(model, point)))
 
 
 def causes(
@@ -36,37 +45,75 @@ def causes(
     point: Sample | None = None,
     *,
     members: Iterable[str] | None = None,
+    cause: str | None = None,
     certificate: PathLike | None = None,
     measures: bool | None = False,
     top: int = DEFAULT_TOP_STATES,
 ) -> Causes:
-    """The causes of the effect with the parameters at `point`. `members` names the states of a set to check too.
+    """The causes of the effect with the parameters at `point`.
 
-    `measures` adds those of the canonical cause, of that set and of `top` single states; None, only if that is quick.
+    It also checks the set of states named in `members`, or the first hits of the condition `cause`. `measures` adds
+    those of the canonical cause, of that set and of `top` single states; None, only if that is quick.
+
+    >>> from exactprc import load_model
+    >>> model = load_model("proofs_examples/models/two_routes.prism", effect="bad")
+    >>> found = causes(model, {"p": "0.3", "q": "0.6"}, cause="s=1")
+    >>> found.canonical, found.set.joint
+    (('s=2', 's=3'), False)
     """
+    return run_causes(model, point, members, cause, certificate, measures, top)
+
+
+def run_causes(
+    model: ParametricMDP,
+    point: Sample | None,
+    members: Iterable[str] | None,
+    cause: str | None,
+    certificate: PathLike | None,
+    measures: bool | None,
+    top: int,
+    *,
+    exact: bool = True,
+    answered: Callable[[Causes], None] = lambda _: None,
+) -> Causes:
+    """`causes`, which passes the result to `answered` before it writes a certificate."""
     top = settings.whole(top, "--top", 0)
-    members = members if members is None or isinstance(members, str) else list(members)
     if certificate is not None:
         check_writable(certificate)
     values = exact_point(model, point)
-    instance = _instance(model, values)
-    found = find_causes(model, instance, members)
+    instance = instance_at(model, values)
+    members = named_set(model, members, cause, [instance.support])
+    found = find_causes(model, instance, members, exact=exact or certificate is not None)
+    canonical = sets.front(instance.support, instance.causes)
+    found = replace(found, canonical_condition=condition_for(model, canonical, instance.support))
+    if is_wanted(model, measures, _MEASURED_INSTANCE):
+        # On an instance of their own, so that they leave the certificate's witnesses as they are.
+        measured = instance if certificate is None else Instance(instance.mdp)
+        found = replace(found, measures=measure_instance(model, measured, values, members, top))
+    answered(found)
     if certificate is not None:
         from exactprc.certificate.writer import write_instance_certificate
 
         write_instance_certificate(certificate, model, values, instance, found)
-    if is_wanted(model, measures, _MEASURED_INSTANCE):
-        return replace(found, measures=measure_instance(model, instance, values, members, top))
     return found
 
 
-def measure(model: ParametricMDP, members: Iterable[str], point: Sample | None = None) -> Measures:
-    """Recall, precision, effect size and a shortest path for the states named in `members`, at `point`."""
+def measure(
+    model: ParametricMDP, members: Iterable[str] | None = None, point: Sample | None = None, *, cause: str | None = None
+) -> Measures:
+    """Recall, precision, effect size and a shortest path for `members`, or for the first hits of `cause`, at `point`.
+
+    >>> from exactprc import load_model
+    >>> model = load_model("proofs_examples/models/two_routes.prism", effect="bad")
+    >>> measure(model, ["s=3"], {"p": "0.3", "q": "0.6"}).precision.min
+    Fraction(3, 5)
+    """
     values = exact_point(model, point)
-    return measure_named(model, _instance(model, values), values, members)
+    instance = instance_at(model, values)
+    return measure_named(model, instance, values, named_set(model, members, cause, [instance.support]) or ())
 
 
-def _instance(model: ParametricMDP, point: Point) -> Instance:
+def instance_at(model: ParametricMDP, point: Point) -> Instance:
     instance = Instance(Instantiator(model)(point))
     if not instance.support.effect:
         warn_of_no_effect(model)

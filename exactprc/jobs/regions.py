@@ -9,6 +9,7 @@ from exactprc.causality.results import find_members, warn_of_no_effect, warn_of_
 from exactprc.errors import InputError
 from exactprc.files import PathLike
 from exactprc.jobs.loading import load_study
+from exactprc.jobs.members import named_set
 from exactprc.model.values import exact_number
 from exactprc.progress import working
 from exactprc.rationals import brief_text, decimal_text, to_flint
@@ -18,17 +19,22 @@ from exactprc.regions.refinement import Refinement
 from exactprc.regions.results import Box, BoxVerdict, Regions, Stop
 from exactprc.regions.space import spaces
 from exactprc.regions.view import plan_view
+from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Study
 from exactprc.settings import Number
 
 DEFAULT_WIDTH = Fraction(1, 1000)
 DEFAULT_SECONDS = 60
 
+_GRAPHS = 30
+"""A condition stands for one set, so its first hits must be the same at so many samples."""
+
 
 def find_regions(
     study: Study | PathLike,
-    members: Iterable[str],
+    members: Iterable[str] | None = None,
     *,
+    cause: str | None = None,
     width: Number = DEFAULT_WIDTH,
     seconds: Number = DEFAULT_SECONDS,
     picture: PathLike | None = None,
@@ -36,12 +42,16 @@ def find_regions(
     picture_slice: Mapping[str, object] | None = None,
     progress: bool = False,
 ) -> Regions:
-    """Prove where the set `members` is a cause (Definition 1), and enclose the probability F that it is.
+    """Prove where `members`, or the first hits of `cause`, are a cause (Definition 1), and enclose the probability F.
 
     It stops once the enclosure is at most `width` wide, after `seconds`, or on Ctrl-C, and in each case returns what
     has been proved. F is for the study's laws as they are written, not for the grid that samples are drawn on.
     `picture` names a PNG, SVG or PDF file to draw the regions in, over one or two `picture_axes`, with the other
     parameters at `picture_slice` or else at their means.
+
+    >>> found = find_regions("proofs_examples/detour.toml", cause="s=1", width="0.1")
+    >>> found.lower < Fraction("0.138") < found.upper
+    True
     """
     wanted = settings.probability(width, "the width", zero_allowed=True)
     budget = exact_number(seconds, "the time budget")
@@ -51,7 +61,9 @@ def find_regions(
     if picture is None and (picture_axes or picture_slice):
         raise InputError("the axes and the slice belong to a picture; name its file with --picture")
     view = None if picture is None else plan_view(study, picture, picture_axes, picture_slice)
-    states, unreached = find_members(study.model, members)
+    workbench = Workbench(study)
+    supports = (workbench.mdp("search", index).support for index in range(min(len(study.search), _GRAPHS)))
+    states, unreached = find_members(study.model, named_set(study.model, members, cause, supports) or ())
     for name in unreached:
         warn_of_unreached(name)
     if not study.model.effect:

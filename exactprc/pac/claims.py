@@ -3,9 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
-from exactprc.causality.claims import Claim
+from exactprc.causality.claims import Claim, Part, failing_part
+from exactprc.causality.instance import Instance
 from exactprc.language.conditions import Condition
+from exactprc.pac.bounds import lower_bound
+from exactprc.pac.outcomes import Outcome
+from exactprc.running.workbench import Workbench
+from exactprc.running.workers import Workers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,3 +36,49 @@ class FindingsTally(Tally):
     without_cause: Sequence[bool]
     explained: int
     explained_bound: Fraction
+
+
+Faults = Sequence[Part | None]
+"""For each claim, the part of it that fails at one sample, if any does."""
+
+
+def faults_at(claims: Sequence[Claim], instance: Instance) -> Faults:
+    return [failing_part(instance, claim) for claim in claims]
+
+
+def check_samples(workers: Workers, claims: Sequence[Claim]) -> list[Faults]:
+    """The claims at each sample of a check. No verdict is computed that they do not need."""
+    indices = range(len(workers.study.search))
+    return list(workers.map("check", partial(_check_sample, claims), indices, keep=True))
+
+
+def tally(claims: Sequence[Claim], faults: Sequence[Faults], risk: Fraction) -> Tally:
+    holds = [tuple(fault is None for fault in each) for each in faults]
+    counts = tuple(map(sum, zip(*holds, strict=True)))
+    bounds = tuple(lower_bound(len(holds), len(holds) - count, risk) for count in counts)
+    return Tally(claims=tuple(claims), holds=holds, risk=risk, counts=counts, bounds=bounds)
+
+
+def tally_findings(
+    claims: Sequence[Claim],
+    faults: Sequence[Faults],
+    outcomes: Sequence[Outcome],
+    among: Condition | None,
+    beta: Fraction,
+) -> FindingsTally:
+    """The findings and the explained share divide the risk 1 - beta among them."""
+    counted = tally(claims, faults, (1 - beta) / (len(claims) + 1))
+    causes = (outcome.pattern.causes for outcome in outcomes)
+    without_cause = [each.isdisjoint(among.states) if among else not each for each in causes]
+    explained = sum(empty or any(holds) for empty, holds in zip(without_cause, counted.holds, strict=True))
+    return FindingsTally(
+        **vars(counted),
+        among=among,
+        without_cause=without_cause,
+        explained=explained,
+        explained_bound=lower_bound(len(outcomes), len(outcomes) - explained, counted.risk),
+    )
+
+
+def _check_sample(claims: Sequence[Claim], workbench: Workbench, index: int) -> Faults:
+    return faults_at(claims, workbench.instance("check", index))

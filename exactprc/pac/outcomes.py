@@ -1,9 +1,11 @@
 """What holds at each sample: its single-state causes, and from them what holds of given sets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
@@ -13,6 +15,9 @@ from exactprc.running.workers import Workers
 from exactprc.sampling.study import Stream
 
 States = frozenset[int]
+
+Note = Callable[[Instance], Any]
+"""What else to record of a sample while it is solved, as a JSON value. It can be pickled."""
 
 
 class Pattern(NamedTuple):
@@ -35,9 +40,10 @@ class Outcome(NamedTuple):
     joint: frozenset[int] = frozenset()
 
 
-def find_patterns(workers: Workers, stream: Stream) -> list[Pattern]:
-    """The pattern of each sample."""
-    return [pattern for pattern, _ in _solve(workers, stream, (), stream)]
+def find_patterns(workers: Workers, stream: Stream, note: Note | None = None) -> tuple[list[Pattern], list[Any]]:
+    """The pattern of each sample, and the note on it."""
+    solved, notes = _solve(workers, stream, (), stream, note)
+    return [pattern for pattern, _ in solved], notes
 
 
 def find_fronts(instantiate: Instantiator, patterns: Iterable[Pattern], relevant: States) -> dict[Pattern, States]:
@@ -70,28 +76,40 @@ def complete(
 
 def score(workers: Workers, stream: Stream, relevant: States, fixed: Sequence[States], phase: str) -> list[Outcome]:
     """The outcomes for sets that are known beforehand, in one pass over the samples."""
-    solved = _solve(workers, stream, fixed, phase)
+    return score_with_notes(workers, stream, relevant, fixed, phase, None)[0]
+
+
+def score_with_notes(
+    workers: Workers, stream: Stream, relevant: States, fixed: Sequence[States], phase: str, note: Note | None
+) -> tuple[list[Outcome], list[Any]]:
+    solved, notes = _solve(workers, stream, fixed, phase, note)
     patterns = [pattern for pattern, _ in solved]
-    return _with_joint(_statewise_outcomes(workers.workbench.instantiate, stream, patterns, relevant, fixed), solved)
+    statewise = _statewise_outcomes(workers.workbench.instantiate, stream, patterns, relevant, fixed)
+    return _with_joint(statewise, solved), notes
 
 
 def _solve(
-    workers: Workers, stream: Stream, fixed: Sequence[States], phase: str
-) -> list[tuple[Pattern, tuple[int, ...]]]:
+    workers: Workers, stream: Stream, fixed: Sequence[States], phase: str, note: Note | None
+) -> tuple[list[tuple[Pattern, tuple[int, ...]]], list[Any]]:
     @cache
     def decode(*texts: str) -> Pattern:
         return Pattern(*map(_unpack, texts))
 
     indices = range(len(workers.study.samples(stream)))
-    results = workers.map(phase, partial(_solve_sample, stream, fixed), indices, keep=True)
-    return [(decode(*texts), tuple(failed)) for texts, failed in results]
+    solved, notes = [], []
+    for texts, failed, noted in workers.map(phase, partial(_solve_sample, stream, fixed, note), indices, keep=True):
+        solved.append((decode(*texts), tuple(failed)))
+        notes.append(noted)
+    return solved, notes
 
 
-def _solve_sample(stream: Stream, fixed: Sequence[States], workbench: Workbench, index: int) -> list[Any]:
+def _solve_sample(
+    stream: Stream, fixed: Sequence[States], note: Note | None, workbench: Workbench, index: int
+) -> list[Any]:
     instance = workbench.instance(stream, index)
     pattern = Pattern(instance.support.vanishing, instance.causes, instance.ties, instance.dominant)
     held = [i for i, members in enumerate(fixed) if members <= pattern.causes]
-    return [[_pack(part) for part in pattern], _not_joint(instance, fixed, held)]
+    return [[_pack(part) for part in pattern], _not_joint(instance, fixed, held), note(instance) if note else None]
 
 
 def _check_joint(
@@ -145,11 +163,9 @@ def _by_support(instantiate: Instantiator, patterns: Iterable[Pattern]) -> Itera
 
 
 def _pack(numbers: frozenset[int]) -> str:
-    bits = bytearray(max(numbers, default=-1) // 8 + 1)
-    for number in numbers:
-        bits[number >> 3] |= 1 << (number & 7)
-    return bits.hex()
+    members = np.fromiter(numbers, np.int64, len(numbers))
+    return np.packbits(np.bincount(members) > 0).tobytes().hex()
 
 
 def _unpack(text: str) -> frozenset[int]:
-    return frozenset(8 * i + j for i, byte in enumerate(bytes.fromhex(text)) if byte for j in range(8) if byte >> j & 1)
+    return frozenset(np.flatnonzero(np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))).tolist())

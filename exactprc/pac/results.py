@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from exactprc.causality.counterexamples import Counterexample
+from exactprc.causality.digits import Interval
 from exactprc.causality.measures import Measures
 from exactprc.causality.results import Failure
 
@@ -60,8 +62,41 @@ class Baseline:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Finding:
+    """A claim that was proposed from the search samples, and its `count` and bound on the validation samples.
+
+    `is_certain`: at its first hits the effect can no longer be avoided. `has_best_recall`: at each counted sample
+    where it holds, no cause among the eligible states precedes more failures, under any policy. `fitted_region` says
+    roughly where among the parameters it holds, and is not proved.
+    """
+
+    condition: str
+    comparisons: int
+    recall: Fraction
+    precision: Fraction
+    count: int | None
+    at_least: Fraction | None
+    is_certain: bool
+    has_best_recall: bool
+    fitted_region: str | None
+
+
+@dataclass(frozen=True)
+class Explained:
+    """The validation samples at which a finding holds or no eligible state is a cause, the latter, and the bound."""
+
+    count: int
+    without_cause: int
+    at_least: Fraction
+
+
+@dataclass(frozen=True, kw_only=True)
 class Analysis(Score):
-    """The result of the paper's Algorithm 1. Its own bounds are same-sample; `validation` holds the guarantee."""
+    """The `findings`, and the result of the paper's Algorithm 1, whose own bounds are same-sample.
+
+    `risk` encloses the probability of the effect over all policies and search samples. `advice` has sentences for
+    people: why there is no finding, or what to try for a better one.
+    """
 
     delta: Fraction
     beta: Fraction
@@ -73,3 +108,51 @@ class Analysis(Score):
     repairs: tuple[str, ...]
     measures: StudyMeasures | None = None
     baselines: tuple[Baseline, ...] = ()
+    risk: Interval | None = None
+    findings: tuple[Finding, ...] = ()
+    explained: Explained | None = None
+    advice: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mend:
+    """A nearby claim that held at the samples `tried`, the failing ones first. It still needs a check of its own.
+
+    `excluded` describes the states that the added comparison leaves out, if the condition was changed.
+    """
+
+    condition: str
+    recall: Fraction
+    precision: Fraction
+    excluded: str | None
+    tried: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedClaim:
+    """A claim held at `count` samples, and so for `at_least` this share of the parameter values.
+
+    It `holds` if that reaches the share `required`, or if none is, if it held at every sample. `counterexample` is the
+    first sample at which it did not.
+    """
+
+    condition: str
+    recall: Fraction
+    precision: Fraction
+    count: int
+    at_least: Fraction
+    required: Fraction | None
+    holds: bool
+    counterexample: Counterexample | None
+    mend: Mend | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """Whether all the `claims` hold. Their bounds are right together with confidence `beta`."""
+
+    holds: bool
+    samples: int
+    beta: Fraction
+    claims: tuple[CheckedClaim, ...]
+    repairs: tuple[str, ...]

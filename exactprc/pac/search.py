@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from exactprc.causality.results import first_failure
 from exactprc.errors import warn
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac import bounds
 from exactprc.pac.cover import Cover, smallest_cover
-from exactprc.pac.outcomes import Outcome, Pattern, States, complete, find_fronts, find_patterns, score
+from exactprc.pac.outcomes import Note, Outcome, Pattern, States, complete, find_fronts, find_patterns, score_with_notes
 from exactprc.pac.results import Analysis, Cause, NotJoint, Score
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
@@ -41,9 +42,18 @@ class Run:
 
 
 def run_study(workers: Workers) -> Run:
+    """The paper's analysis alone: search, then validate."""
+    run, _ = validate_run(workers, search_study(workers)[0])
+    return replace(
+        run, analysis=replace(run.analysis, not_joint=not_joint_examples(workers.workbench, run, exact=True))
+    )
+
+
+def search_study(workers: Workers, note: Note | None = None) -> tuple[Run, list[Any]]:
+    """Algorithm 1 on the search samples, and the note on each of them."""
     study, workbench = workers.study, workers.workbench
     model, size = study.model, len(study.search)
-    patterns = find_patterns(workers, "search")
+    patterns, notes = find_patterns(workers, "search", note)
     _warn_if_harmless(workbench, patterns)
     relevant = relevant_states(study, patterns)
     fronts = find_fronts(workbench.instantiate, patterns, relevant)
@@ -56,8 +66,6 @@ def run_study(workers: Workers) -> Run:
     scored = score_causes(model, candidates, search, same_sample)
     cover = choose_causes(study, scored, search)
     chosen = tuple(sorted(cover.chosen, key=lambda i: -scored[i].count))
-    causes = [candidates[i] for i in chosen]
-    validation = score(workers, "validation", relevant, causes, "validation")
     analysis = Analysis(
         **vars(_score(scored, chosen, search, same_sample)),
         delta=study.delta,
@@ -65,18 +73,28 @@ def run_study(workers: Workers) -> Run:
         relevant_states=model.state_names(relevant),
         candidates=tuple(scored),
         smallest=cover.smallest,
-        not_joint=tuple(
-            example
-            for position, (i, members) in enumerate(zip(chosen, causes, strict=True))
-            if (
-                example := _not_joint(workbench, members, "search", search, i)
-                or _not_joint(workbench, members, "validation", validation, position)
-            )
-        ),
-        validation=validate(study, causes, validation) if validation else None,
+        not_joint=(),
+        validation=None,
         repairs=model.source.repairs,
     )
-    return Run(study, analysis, relevant, candidates, chosen, search, validation)
+    return Run(study, analysis, relevant, candidates, chosen, search, ()), notes
+
+
+def validate_run(workers: Workers, run: Run, note: Note | None = None) -> tuple[Run, list[Any]]:
+    """`run` with its causes counted on the validation samples, and the note on each of those."""
+    outcomes, notes = score_with_notes(workers, "validation", run.relevant, run.causes, "validation", note)
+    score = validate(run.study, run.causes, outcomes) if outcomes else None
+    return replace(run, analysis=replace(run.analysis, validation=score), validation=outcomes), notes
+
+
+def not_joint_examples(workbench: Workbench, run: Run, *, exact: bool) -> tuple[NotJoint, ...]:
+    """For each cause, the first sample at which it is statewise but not joint, if there is one."""
+    examples = (
+        _not_joint(workbench, members, "search", run.search, i, exact)
+        or _not_joint(workbench, members, "validation", run.validation, position, exact)
+        for position, (i, members) in enumerate(zip(run.chosen, run.causes, strict=True))
+    )
+    return tuple(filter(None, examples))
 
 
 def relevant_states(study: Study, patterns: Iterable[Pattern]) -> States:
@@ -140,12 +158,12 @@ def _is_frequent(study: Study, count: int) -> bool:
 
 
 def _not_joint(
-    workbench: Workbench, members: States, stream: Stream, outcomes: Sequence[Outcome], position: int
+    workbench: Workbench, members: States, stream: Stream, outcomes: Sequence[Outcome], position: int, exact: bool
 ) -> NotJoint | None:
     model = workbench.study.model
     for index, outcome in enumerate(outcomes):
         if position in outcome.statewise and position not in outcome.joint:
-            failure = first_failure(model, workbench.instance(stream, index), members, joint=True)
+            failure = first_failure(model, workbench.instance(stream, index), members, joint=True, exact=exact)
             assert failure
             point = dict(workbench.study.samples(stream)[index])
             return NotJoint(model.state_names(members), sample_name(stream, index), point, failure)

@@ -21,7 +21,14 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def write_report(
-    path: PathLike, run: Run, workers: Workers, *, at: Point | None, top: int, certificate: tuple[str, str] | None
+    path: PathLike,
+    run: Run,
+    workers: Workers,
+    *,
+    at: Point | None,
+    top: int,
+    certificate: tuple[str, str] | None,
+    curve: object = (),
 ) -> None:
     """The same run gives the same bytes. `certificate` is the name of its file and the SHA-256 of its bytes."""
     model = run.study.model

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from exactprc.cli.main import COMMANDS, build_parser
+from exactprc.cli.main import COMMANDS, build_parsers
 from exactprc.rationals import parse_number
 from tests.commands import run, run_json
 from tests.marks import needs_shared
@@ -160,6 +160,6 @@ def test_big_causes_with_the_same_summary_are_told_apart(tmp_path):
 def test_every_flag_is_in_the_manual(command):
     manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     assert run(command, "--help").code == 0
-    parser = build_parser(command)._subparsers._group_actions[0].choices[command]
+    parser = build_parsers(command)[1]
     flags = [action.option_strings[0] for action in parser._actions[1:] if action.option_strings]
     assert [flag for flag in flags if flag not in manual] == []

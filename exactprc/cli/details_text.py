@@ -1,4 +1,4 @@
-"""An analysis in words, for an engineer who has not read the paper."""
+"""The result of the paper's Algorithm 1 in words, with its tables, measures and paths."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,25 +6,25 @@ from fractions import Fraction
 
 from exactprc.causality.results import find_members
 from exactprc.cli.measures_text import measure_table, path_lines
-from exactprc.cli.output import failure_text, paragraph, repair_lines, set_text, table
+from exactprc.cli.output import failure_text, paragraph, set_text, table
+from exactprc.findings.naming import condition_for
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.ranking import DEFAULT_TOP, ranked
 from exactprc.pac.results import Analysis, Score, StudyMeasures
 from exactprc.rationals import brief_text, decimal_text, point_text, shorten
-from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, standing, summarise
+from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, standing
 from exactprc.sampling.study import Drawn, Samples, Study
 from exactprc.words import plural
 
 _LONGEST_LISTING = 300
 
 
-def analysis_lines(study: Study, analysis: Analysis, top: int = DEFAULT_TOP) -> list[str]:
+def details_lines(study: Study, analysis: Analysis, top: int = DEFAULT_TOP) -> list[str]:
     """Only the `top` causes with the greatest eta are listed."""
-    source, shown = study.model.source, ranked(analysis, top)
+    shown = ranked(analysis, top)
     fresh = f"; {_origin(study.validation)} to validate" if analysis.validation else ""
     lines = [
-        f"{source.name}: {plural(len(study.model.choices), 'state')}; effect {source.effect}",
-        f"Samples: {_origin(study.search)} to search{fresh}",
+        f"The paper's Algorithm 1. Samples: {_origin(study.search)} to search{fresh}",
         "",
         *_cause_lines(study, analysis, shown),
     ]
@@ -41,7 +41,7 @@ def analysis_lines(study: Study, analysis: Analysis, top: int = DEFAULT_TOP) -> 
     if analysis.measures:
         lines += ["", *_measure_lines(analysis.measures, shown, len(analysis.causes))]
     fresh = f" in the search, {analysis.validation.ties:,} in validation" if analysis.validation else ""
-    return [*lines, "", f"Exact ties decided: {analysis.ties:,}{fresh}.", *repair_lines(analysis.repairs)]
+    return [*lines, "", f"Exact ties decided: {analysis.ties:,}{fresh}."]
 
 
 def _origin(samples: Samples) -> str:
@@ -72,12 +72,13 @@ def _cause_lines(study: Study, analysis: Analysis, shown: Sequence[int]) -> list
 
 
 def _described(model: ParametricMDP, names: Sequence[str], example: str | None) -> str:
-    """The states of a small set, or what those of a big one share. Big sets may differ only in the `example`."""
+    """The states of a small set, or a condition for a big one. Sets without one may differ only in the `example`."""
     if len(names) == 1 or (len(names) <= 12 and sum(map(len, names)) <= _LONGEST_LISTING):
         return set_text(names)
-    summary = summarise(model, find_members(model, names)[0])
-    one = f" One is ({shorten(example, _LONGEST_LISTING)})." if example else ""
-    return f"{plural(len(names), 'state')}, which --json lists. {summary.sentence()}{one}"
+    if condition := condition_for(model, find_members(model, names)[0]):
+        return f"{plural(len(names), 'state')}: the first hits of {condition}"
+    one = f" One is ({shorten(example or names[0], _LONGEST_LISTING)})."
+    return f"{plural(len(names), 'state')} with no short condition, which --json lists.{one}"
 
 
 def _baseline_lines(analysis: Analysis) -> list[str]:

@@ -1,0 +1,206 @@
+"""Why a claim fails at one sample, in a form that a person can follow."""
+
+from collections.abc import Callable, Container, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from flint import fmpq
+
+from exactprc.causality.claims import (
+    Claim,
+    Part,
+    Payoffs,
+    States,
+    breach,
+    first_hits,
+    precision_payoffs,
+    recall_payoffs,
+    unannounced,
+)
+from exactprc.causality.digits import Interval, bounds_at, interval, stage_bits, stages
+from exactprc.causality.instance import Instance
+from exactprc.causality.results import failing_members, member_risks
+from exactprc.causality.stage import Stage
+from exactprc.model import graph
+from exactprc.model.exact import ExactMDP, Support, numeric_mdp
+from exactprc.model.parametric import INITIAL, Choice, ParametricMDP
+from exactprc.rationals import Point, to_flint
+from exactprc.solve.enclosure import Enclosure
+from exactprc.solve.payoffs import greatest_payoff
+from exactprc.solve.reachability import EXACT
+
+_ONE = fmpq(1)
+
+
+@dataclass(frozen=True)
+class PolicyChoice:
+    """`action` is the name that a policy table would use, and `origin` says where the model has it."""
+
+    state: str
+    action: str
+    origin: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Counterexample:
+    """A sample at which a claim fails, and the `part` that does: "reached", "cause", "recall" or "precision".
+
+    For "cause", `probability` is the least Pr(E) given that `member` is the first hit, and it does not exceed
+    `compared_with`, the greatest Pr(E) that goes with it. For "recall" and "precision" it is Pr(hit and E), too small
+    a share of Pr(E) or of Pr(hit). `path` leads to `member`, or for "recall" to the effect without a hit.
+
+    The policy that breaks the claim takes the choices `before` until the first hit, and those `after` from then on.
+    They are listed for the states that it reaches and that have a choice, nearest first. For "cause", `after` applies
+    only once `member` was the first hit, and after another one the policy seeks the effect; and if `before` never
+    leads to `member`, the policy follows `path` instead with a small enough probability.
+    """
+
+    sample: str
+    point: dict[str, Fraction]
+    part: Part
+    member: str | None = None
+    probability: Interval | None = None
+    compared_with: Interval | None = None
+    path: tuple[str, ...] = ()
+    actions: tuple[str, ...] = ()
+    before: tuple[PolicyChoice, ...] = ()
+    after: tuple[PolicyChoice, ...] = ()
+
+
+def counterexample(
+    model: ParametricMDP, instance: Instance, claim: Claim, part: Part, sample: str, point: Point
+) -> Counterexample:
+    """`part` must be the claim's `failing_part`."""
+    example = Counterexample(sample=sample, point=dict(point), part=part)
+    hits = first_hits(instance.support, claim.condition)
+    if part == "reached":
+        return example
+    if part == "cause":
+        return _no_cause(model, instance, hits, example)
+    return _too_low(model, instance, hits, claim, example)
+
+
+def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: Counterexample) -> Counterexample:
+    support = instance.support
+    member = next(failing_members(instance, sorted(hits)))
+    others = hits - {member}
+    stage, q = next((stage, q) for stage, q in member_risks(instance, member, others) if _refutes(stage, q, member))
+    is_tie = stage.min_risk.upper[member] == q.lower[INITIAL]
+
+    def may_take(state: int, choice: int) -> bool:
+        """On a tie, only a policy that attains q breaks the claim."""
+        targets, distribution = support.rows[state][choice]
+        edges = zip(instance.mdp.probabilities[distribution], targets, strict=True)
+        return state not in hits and (not is_tie or sum(p * q.lower[target] for p, target in edges) == q.lower[state])
+
+    path, actions = _shortest_path(model, support, {member}, may_take)
+    run = [state for state in _followed(support, q.policy, [INITIAL], hits) if state not in hits]
+    return replace(
+        example,
+        member=model.state_name(member),
+        probability=interval(bounds_at(each.min_risk, member) for each in stages(instance)),
+        compared_with=interval(bounds_at(q, INITIAL) for _, q in member_risks(instance, member, others)),
+        path=path,
+        actions=actions,
+        before=_choices(model, support, run, q.policy),
+        after=_choices(model, support, _followed(support, stage.min_risk.policy, [member]), stage.min_risk.policy),
+    )
+
+
+def _refutes(stage: Stage, q: Enclosure, member: int) -> bool:
+    return bool(stage_bits(stage) == EXACT or stage.min_risk.upper[member] < q.lower[INITIAL])
+
+
+def _too_low(
+    model: ParametricMDP, instance: Instance, hits: States, claim: Claim, example: Counterexample
+) -> Counterexample:
+    support, is_recall = instance.support, example.part == "recall"
+    measure, level = (recall_payoffs, claim.recall) if is_recall else (precision_payoffs, claim.precision)
+    payoff = breach(instance, hits, measure, to_flint(level))
+    assert payoff is not None
+    policy, stage = payoff.policy, next(each for each in stages(instance) if each.min_risk.scale == payoff.scale)
+    run = _followed(support, policy, [INITIAL], hits)
+    met, missed = hits.intersection(run), unannounced(support, hits).intersection(run)
+    chain = _chain(instance, policy, set(run) - hits)
+
+    def chance(payoffs: Callable[[Stage], Payoffs]) -> Interval:
+        found = (greatest_payoff(chain, stage_bits(each), payoffs(each)) for each in stages(instance))
+        return interval(bounds_at(each, INITIAL) for each in found if each)
+
+    def announced(each: Stage) -> Payoffs:
+        return {state: bounds_at(each.min_risk, state) for state in met}
+
+    def whole(each: Stage) -> Payoffs:
+        if is_recall:
+            return announced(each) | dict.fromkeys(missed, (_ONE, _ONE))
+        return dict.fromkeys(met, (_ONE, _ONE))
+
+    member = None if is_recall else min(sorted(met), key=stage.min_risk.upper.__getitem__)
+    goals = missed if member is None else {member}
+    path, actions = _shortest_path(model, support, goals, lambda state, a: state not in hits and a == policy[state])
+    safest = stage.min_risk.policy
+    return replace(
+        example,
+        member=None if member is None else model.state_name(member),
+        probability=chance(announced),
+        compared_with=chance(whole),
+        path=path,
+        actions=actions,
+        before=_choices(model, support, [state for state in run if state not in hits], policy),
+        after=_choices(model, support, _followed(support, safest, sorted(met)), safest),
+    )
+
+
+def _chain(instance: Instance, policy: Sequence[int], states: Iterable[int]) -> ExactMDP:
+    """What is left of `states` under `policy`. Every other state is an end."""
+    rows = instance.support.rows
+    choices: list[tuple[Choice, ...]] = [()] * len(rows)
+    for state in states:
+        if rows[state]:
+            choices[state] = (Choice("", *rows[state][policy[state]]),)
+    return numeric_mdp(choices, instance.mdp.probabilities, frozenset())
+
+
+def _followed(support: Support, policy: Sequence[int], starts: Iterable[int], stops: Container[int] = ()) -> list[int]:
+    """The states that `policy` reaches from `starts`, up to the `stops`, nearest first."""
+    order = list(starts)
+    seen = set(order)
+    for state in order:
+        if state not in stops and support.rows[state]:
+            fresh = [target for target in support.rows[state][policy[state]].targets if target not in seen]
+            seen.update(fresh)
+            order += fresh
+    return order
+
+
+def _choices(
+    model: ParametricMDP, support: Support, states: Iterable[int], policy: Sequence[int]
+) -> tuple[PolicyChoice, ...]:
+    def described(state: int) -> PolicyChoice:
+        commands = model.distributions[model.choices[state][policy[state]].distribution].commands
+        origin = " and ".join(command.origin for command in commands)
+        return PolicyChoice(model.state_name(state), model.choice_name(state, policy[state]), origin)
+
+    return tuple(described(state) for state in states if len(support.rows[state]) > 1)
+
+
+def _shortest_path(
+    model: ParametricMDP, support: Support, goals: Container[int], allowed: graph.Allowed
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The states from the initial one to `goals`, by choices that are `allowed`, and the choices between them."""
+    came_by: dict[int, tuple[int, int]] = {}
+    queue = [INITIAL]
+    for state in queue:
+        if state in goals:
+            break
+        for choice, row in enumerate(support.rows[state]):
+            for target in row.targets if allowed(state, choice) else ():
+                if target != INITIAL and target not in came_by:
+                    came_by[target] = (state, choice)
+                    queue.append(target)
+    states, actions = [model.state_name(state)], []
+    while state != INITIAL:
+        state, choice = came_by[state]
+        states.append(model.state_name(state))
+        actions.append(model.choice_name(state, choice))
+    return tuple(states[::-1]), tuple(actions[::-1])

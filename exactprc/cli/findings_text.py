@@ -1,0 +1,80 @@
+"""The default text of `analyze`: the findings, on one screen."""
+
+from fractions import Fraction
+
+from exactprc.causality.digits import rounded
+from exactprc.cli.output import condition_lines, paragraph, repair_lines
+from exactprc.cli.repeating import CheckCommand
+from exactprc.pac.bounds import lower_bound
+from exactprc.pac.results import Analysis, Finding
+from exactprc.rationals import exact_decimal
+from exactprc.report import sentences
+from exactprc.sampling.study import Study
+
+_SURER = tuple(map(Fraction, ("0.5", "0.9")))
+_MOST_COMMANDS = 2
+
+
+def findings_lines(study: Study, analysis: Analysis, command: CheckCommand, *, details: bool) -> list[str]:
+    """`details` says that the paper's tables follow."""
+    model, findings = study.model, analysis.findings
+    lines = [
+        line
+        for text in (sentences.heading(model, analysis.risk), *sentences.setting(model))
+        for line in paragraph(text)
+    ]
+    if findings:
+        lines += ["", sentences.lead_in(model, len(findings)), ""]
+        lines += _one(study, findings[0]) if len(findings) == 1 else _several(study, findings)
+    closing = [sentences.overall_guarantee(study, analysis), *analysis.advice]
+    if text := " ".join(filter(None, closing)):
+        lines += [""] * (len(findings) < 2)
+        lines += paragraph(text if findings else f"No finding. {text}")
+    lines += ["", *_commands(study, findings, command)] if findings else []
+    hints = [*_surer(findings), *(["The paper's tables: --details."] * (not details))]
+    return [
+        *lines,
+        *([""] * (not findings and bool(hints))),
+        *paragraph("   ".join(hints)),
+        *repair_lines(analysis.repairs),
+    ]
+
+
+def _one(study: Study, finding: Finding) -> list[str]:
+    said = (
+        sentences.levels(finding.recall, finding.precision),
+        sentences.guarantee(study, finding),
+        sentences.remarks(finding, among=study.among is not None),
+    )
+    return [*condition_lines(finding.condition, "    "), "", *(line for text in said for line in paragraph(text, "  "))]
+
+
+def _several(study: Study, findings: tuple[Finding, ...]) -> list[str]:
+    lines = []
+    for number, finding in enumerate(findings, 1):
+        first, *rest = condition_lines(finding.condition, "     ")
+        lines += [f"{number:>3}. {first.lstrip()}", *rest]
+        lines += paragraph(sentences.summary(finding, len(study.validation)), "       ")
+    return [*lines, "", *paragraph(sentences.summary_key(findings))]
+
+
+def _commands(study: Study, findings: tuple[Finding, ...], command: CheckCommand) -> list[str]:
+    texts = [command.text([*sentences.claim_flags(each), *_required(study, each)]) for each in findings]
+    if len(texts) == 1:
+        return [f"Check it again:  {texts[0]}"]
+    return [f"Check {number} again:  {text}" for number, text in enumerate(texts[:_MOST_COMMANDS], 1)]
+
+
+def _required(study: Study, finding: Finding) -> list[str]:
+    """For a finding that fails at some samples, a share that another check is all but sure to show."""
+    size = len(study.validation)
+    if finding.at_least is None or finding.count == size:
+        return []
+    unlucky = int(finding.at_least * size)
+    return ["--at-least", exact_decimal(rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2))]
+
+
+def _surer(findings: tuple[Finding, ...]) -> list[str]:
+    reached = min((each.precision for each in findings), default=1)
+    level = next((each for each in _SURER if each > reached * Fraction(6, 5)), None)
+    return [f"A later, surer warning: --precision {exact_decimal(level)}."] if level else []

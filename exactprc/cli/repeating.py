@@ -1,0 +1,42 @@
+"""The `check` command that asks about the same model and samples as the command at hand."""
+
+import argparse
+import shlex
+from collections.abc import Sequence
+from fractions import Fraction
+
+from exactprc.cli.arguments import add_study
+from exactprc.rationals import exact_decimal
+
+_NOT_REPEATED = ("model", "progress", "axes", "save_policy", "delta", "validation", "validation_file")
+
+
+class CheckCommand:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        shared = argparse.ArgumentParser(add_help=False)
+        add_study(shared)
+        defaults = vars(shared.parse_args([""]))
+        given = {name: value for name in defaults if (value := getattr(arguments, name)) != defaults[name]}
+        # The fresh samples of an analysis are what its counts refer to.
+        if "validation_file" in given:
+            given |= {"samples_file": given["validation_file"], "samples": None}
+        elif given.get("validation"):
+            given["samples"] = given["validation"]
+        model = f"./{arguments.model}" if arguments.model.startswith("-") else arguments.model
+        self._words = ["exactprc", "check", model]
+        for name, value in given.items():
+            if name not in _NOT_REPEATED and value is not None:
+                self._words += [
+                    word for each in (value if isinstance(value, list) else [value]) for word in _flag(name, each)
+                ]
+
+    def text(self, flags: Sequence[str]) -> str:
+        return shlex.join([*self._words, *flags])
+
+
+def _flag(name: str, value: object) -> list[str]:
+    flag = "--" + name.replace("_", "-")
+    if value is True:
+        return [flag]
+    text = exact_decimal(value) if isinstance(value, Fraction) else str(value)
+    return [f"{flag}={text}"] if text.startswith("-") else [flag, text]

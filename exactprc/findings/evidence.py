@@ -1,0 +1,83 @@
+"""What the search samples show: their verdicts as masks, and a few of them solved again to try conditions on."""
+
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactprc.causality.instance import Instance
+from exactprc.findings.terrain import Mask, Terrain
+from exactprc.pac.outcomes import Pattern
+from exactprc.running.workbench import Workbench
+
+_MOST_SAMPLES = 400
+_MOST_CELLS = 200_000_000
+_PROBES = 8
+_FEW_PARAMETERS = 8
+
+
+class Evidence:
+    """Samples with one pattern of verdicts form a *kind*. Only the first few hundred samples are looked at.
+
+    `causes[k]` are the eligible causes of kind k, and `refuted[k]` the states that it reaches and that are no cause.
+    """
+
+    def __init__(
+        self, workbench: Workbench, patterns: Sequence[Pattern], risks: Sequence[float], eligible: frozenset[int] | None
+    ) -> None:
+        self.model = workbench.study.model
+        self._workbench = workbench
+        kinds: dict[Pattern, list[int]] = {}
+        for index, pattern in enumerate(patterns[: min(_MOST_SAMPLES, _MOST_CELLS // len(self.model.valuations))]):
+            kinds.setdefault(pattern, []).append(index)
+        self.patterns, self.samples = list(kinds), list(kinds.values())
+        self.weights = np.array([len(each) for each in self.samples])
+        self._risks = risks[: self.weights.sum()]
+        support = workbench.instantiate.support
+        self.terrain = terrain = Terrain(support(frozenset.intersection(*(each.vanishing for each in kinds))))
+        reachable = {each: terrain.mask(support(each).reachable) for each in {kind.vanishing for kind in kinds}}
+        self.causes = np.array([terrain.mask(kind.causes) for kind in kinds])
+        self.refuted = np.array([reachable[kind.vanishing] for kind in kinds]) & ~self.causes
+        if eligible is not None:
+            self.causes &= terrain.mask(eligible)
+        self._instance = lru_cache(2 * _PROBES)(self._solved)
+
+    def holding(self, front: Mask) -> Mask:
+        """The kinds at which the members of `front` that can be reached are causes, each on its own."""
+        return np.asarray(self.causes[:, front].any(axis=1) & ~self.refuted[:, front].any(axis=1))
+
+    def shared_causes(self, kinds: Mask) -> Mask:
+        """The eligible states that are a cause at each of these kinds that reaches them."""
+        return np.asarray(self.causes[kinds].any(axis=0) & ~self.refuted[kinds].any(axis=0))
+
+    def probes(self, kinds: Mask, most: int = _PROBES) -> list[Instance]:
+        """Samples of these kinds that lie far apart, those of least and greatest risk first."""
+        indices = sorted(index for kind in np.flatnonzero(kinds) for index in self.samples[kind])
+        places = self._places[indices]
+        chosen = dict.fromkeys([int(places[:, 0].argmin()), int(places[:, 0].argmax())][:most])
+        while len(chosen) < most:
+            distances = np.min([((places - places[each]) ** 2).sum(axis=1) for each in chosen], axis=0)
+            if not distances.any():
+                break
+            chosen[int(distances.argmax())] = None
+        return [self._instance(indices[each]) for each in chosen]
+
+    @property
+    def slack(self) -> float:
+        """How far below the probes' values to claim. With many parameters, they miss the corners."""
+        return 0.25 if len(self.model.needed_parameters) <= 3 and len(self._risks) >= 50 else 0.7
+
+    @cached_property
+    def _places(self) -> NDArray[np.float64]:
+        """Each sample's rank by its risk, and by each parameter if there are few."""
+        names, search = self.model.needed_parameters, self._workbench.study.search
+        columns: list[Sequence[float]] = [self._risks]
+        if len(names) <= _FEW_PARAMETERS:
+            points = [search[index] for index in range(len(self._risks))]
+            columns += [[float(point[name]) for point in points] for name in names]
+        ranks = [np.searchsorted(np.sort(column), column) for column in columns]
+        return np.array([ranks[0] / 2, *ranks[1:]], float).T
+
+    def _solved(self, index: int) -> Instance:
+        return self._workbench.instance("search", index)

@@ -1,0 +1,100 @@
+"""Simulated runs that end in the effect. They only rank conditions: a good one meets many of them, and early."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactprc.causality.digits import sharp_stage
+from exactprc.causality.instance import Instance
+from exactprc.findings.terrain import Mask
+from exactprc.model.parametric import INITIAL
+from exactprc.solve.enclosure import Enclosure
+
+LEVELS = 8
+"""The credit of the earliest warning. One that comes when the effect is certain has 1."""
+
+_RUNS = 600
+_STEPS = 60_000
+_LONGEST_RUN = 3_000
+
+
+class Failures:
+    """Run `run[i]` passes `state[i]`, where a warning would earn `credit[i]`. Each run's entries lie together."""
+
+    def __init__(self, instances: Sequence[Instance]) -> None:
+        runs = [run for each in instances for run in _simulate(each, len(instances))]
+        self.count = len(runs)
+        self.run = np.repeat(np.arange(self.count), [len(run) for run in runs])
+        self.state = np.array([state for run in runs for state in run], np.int64)
+        self.credit = np.array([credit for run in runs for credit in run.values()], np.int64)
+
+    def earned(self, warned: Mask) -> NDArray[np.int64]:
+        """The best credit on each run, if `warned` are the states that warn."""
+        best, met = np.zeros(self.count, np.int64), warned[self.state]
+        np.maximum.at(best, self.run[met], self.credit[met])
+        return best
+
+    def merit(self, warned: Mask) -> float:
+        """From 0 to 1: the recall, with late warnings counting for less."""
+        return float(self.earned(warned).sum()) / (LEVELS * max(self.count, 1))
+
+    def recall(self, warned: Mask) -> float:
+        """The share of the runs that are warned at all."""
+        return np.count_nonzero(self.earned(warned)) / max(self.count, 1)
+
+
+def floats(risk: Enclosure) -> NDArray[np.float64]:
+    """Its lower bounds."""
+    return np.array([float(value / risk.scale) for value in risk.lower])
+
+
+def _simulate(instance: Instance, sharing: int) -> list[dict[int, int]]:
+    """Runs under the riskiest policy, the safest and a random one. Each maps its states to their credits."""
+    stage, rng = sharp_stage(instance), random.Random(sharing)
+    least, most = floats(stage.min_risk).tolist(), floats(stage.max_risk).tolist()
+    if not most[INITIAL] > 0 or not instance.support.rows[INITIAL]:
+        return []
+    steppers = [_stepper(instance, most, stage.max_risk.policy)]
+    if not instance.support.is_chain:
+        steppers.append(_stepper(instance, most, None))
+        if least[INITIAL] > 0:
+            steppers.append(_stepper(instance, least, stage.min_risk.policy))
+    start = math.log(min(most[INITIAL], 0.5))
+
+    @cache
+    def credit(state: int) -> int:
+        earliness = min(math.log(least[state]) / start, 1) if least[state] > 0 else 1
+        return 1 + round((LEVELS - 1) * math.pow(abs(earliness), 0.3))
+
+    runs: list[dict[int, int]] = []
+    steps = 0
+    while len(runs) < _RUNS // sharing and steps < _STEPS // sharing:
+        step, path = steppers[len(runs) % len(steppers)], [INITIAL]
+        while len(path) < _LONGEST_RUN:
+            targets, weights = step(path[-1])
+            if not weights or not weights[-1] > 0:
+                break
+            path += rng.choices(targets, cum_weights=weights) if len(targets) > 1 else targets
+        steps += len(path)
+        runs.append({state: credit(state) for state in path})
+    return runs
+
+
+def _stepper(
+    instance: Instance, risk: Sequence[float], policy: Sequence[int] | None
+) -> Callable[[int], tuple[list[int], list[float]]]:
+    """A state's targets and their cumulative weights, given that the run will fail."""
+    rows, probabilities = instance.support.rows, instance.mdp.probabilities
+
+    @cache
+    def step(state: int) -> tuple[list[int], list[float]]:
+        taken = rows[state] if policy is None or not rows[state] else [rows[state][policy[state]]]
+        edges = [edge for row in taken for edge in zip(row.targets, probabilities[row.distribution], strict=True)]
+        return [target for target, _ in edges], list(accumulate(float(p) * risk[target] for target, p in edges))
+
+    return step

@@ -1,0 +1,151 @@
+"""Findings, one after another, until they explain the search samples."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactprc.causality import sets
+from exactprc.causality.claims import Claim, has_precision
+from exactprc.causality.digits import sharp_stage
+from exactprc.causality.instance import Instance
+from exactprc.findings.comparisons import Comparison, features
+from exactprc.findings.evidence import Evidence
+from exactprc.findings.failures import Failures, floats
+from exactprc.findings.formulas import Formula, evaluate, size
+from exactprc.findings.grouping import best_group
+from exactprc.findings.joining import failing_hits, joint_parts
+from exactprc.findings.levels import least_precision, least_recall, level_below
+from exactprc.findings.shortening import short_condition
+from exactprc.findings.terrain import Mask, states_of
+from exactprc.findings.wording import word_front
+from exactprc.language.conditions import read_condition
+from exactprc.rationals import to_flint
+
+SHORT = 12
+LONGEST = 20
+"""An exact condition of more than SHORT comparisons is offered only if no short one comes near it."""
+
+_NEAR = 0.9
+_NEGLIGIBLE_SHARE = 0.02
+_THRESHOLDS = (0, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.3)
+"""To reach a precision, only states whose least risk is at least such a multiple of it may be hit."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A claim, its number of comparisons, and the kinds of search sample at which it is expected to hold."""
+
+    claim: Claim
+    comparisons: int
+    kinds: Mask
+
+
+class Proposer:
+    """Proposes conditions over the `observed` variables."""
+
+    def __init__(self, evidence: Evidence, observed: Sequence[str] | None) -> None:
+        self.evidence = evidence
+        self._terrain = evidence.terrain
+        self._features = features(evidence.model, observed)
+        self._wanting = np.asarray(evidence.causes.any(axis=1))
+
+    def proposals(self, most: int, precision: Fraction = Fraction(0)) -> list[Proposal]:
+        found: list[Proposal] = []
+        left, weights = self._wanting.copy(), self.evidence.weights
+        for _ in range(most + 2):
+            if len(found) == most or weights[left].sum() <= (_NEGLIGIBLE_SHARE * weights.sum() if found else 0):
+                break
+            group = best_group(self.evidence, self._failures, left, self._risky(left, precision / 2))
+            proposal = self._for_group(group, precision)
+            if proposal and all(proposal.claim.condition.states != each.claim.condition.states for each in found):
+                found.append(proposal)
+                left &= ~proposal.kinds
+            left &= ~group
+        return found
+
+    @cached_property
+    def _failures(self) -> Failures:
+        return Failures(self.evidence.probes(self._wanting, 4))
+
+    def _risky(self, kinds: Mask, level: Fraction) -> Mask:
+        """The states whose least risk reaches `level` at some probe."""
+        if not level:
+            return np.ones(self._terrain.size, bool)
+        risky: Mask = np.max(self._least_risks(self.evidence.probes(kinds)), axis=0) >= float(level)
+        return risky
+
+    def _for_group(self, group: Mask, precision: Fraction) -> Proposal | None:
+        """One that only just has the `precision` at the probes would fail at many other samples, so it comes last."""
+        probes = self.evidence.probes(group)
+        good = self.evidence.shared_causes(group)
+        fallback = None
+        for late in self._late_enough(probes, good, precision):
+            worded = (self._worded(probes, part) for part in joint_parts(self._terrain, probes, self._failures, late))
+            proposals = [each for formula in worded if formula and (each := self._proposal(formula, group, precision))]
+            if proposals:
+                best = max(proposals, key=lambda each: (each.claim.recall, -each.comparisons))
+                if best.claim.precision > precision or precision in (0, 1):
+                    return best
+                if fallback:
+                    break
+                fallback = best
+        return fallback
+
+    def _late_enough(self, probes: Sequence[Instance], good: Mask, precision: Fraction) -> Iterator[Mask]:
+        """Ever smaller parts of `good` whose fronts have that precision at the probes."""
+        if not precision:
+            yield from [good] * bool(good.any())
+            return
+        risks = self._least_risks(probes)
+        reached = [self._terrain.mask(probe.support.reachable) for probe in probes]
+        least, last = np.min(np.where(reached, risks, 1), axis=0), None
+        for multiple in _THRESHOLDS:
+            late = good & (least >= min(1, multiple * float(precision)))
+            front = states_of(self._terrain.front(late))
+            if front and front != last:
+                hits = [(probe, sets.front(probe.support, front)) for probe in probes]
+                if all(has_precision(probe, each, to_flint(precision)) for probe, each in hits if each):
+                    yield late
+            last = front
+
+    def _worded(self, probes: Sequence[Instance], good: Mask) -> Formula | None:
+        """The front of `good` if that is short to say, and otherwise a short condition with other hits in `good`."""
+        terrain, merit = self._terrain, self._failures.merit
+        exact = word_front(terrain, self._features, terrain.front(good), LONGEST)
+        if exact and size(exact) <= SHORT:
+            return exact
+        for _ in range(3):
+            short = short_condition(terrain, self._features, self._failures, good, SHORT)
+            if not short or (exact and merit(self._holds(short) & good) < _NEAR * merit(self._holds(exact) & good)):
+                break
+            front = terrain.front(self._holds(short))
+            failing = failing_hits(terrain, probes, front)
+            if not failing.any():
+                return word_front(terrain, self._features, front, size(short) - 1) or short
+            good = good & ~failing
+        return exact
+
+    def _proposal(self, formula: Formula, group: Mask, precision: Fraction) -> Proposal | None:
+        """The claim is made of the text as it reads back, so that what is printed is what is counted."""
+        condition = read_condition(self.evidence.model, str(formula))
+        kinds = self.evidence.holding(self._terrain.front(self._terrain.mask(condition.states)))
+        if not (kinds & group).any():
+            return None
+        probes = self.evidence.probes(kinds & group)
+        hits = [(probe, each) for probe in probes if (each := sets.front(probe.support, condition.states))]
+        if not hits or not all(has_precision(probe, each, to_flint(precision)) for probe, each in hits):
+            return None
+        recall = level_below([least_recall(*each) for each in hits], self.evidence.slack)
+        surely = level_below([least_precision(*each) for each in hits], self.evidence.slack)
+        return Proposal(Claim(condition, recall, max(surely, precision)), size(formula), kinds & group)
+
+    def _holds(self, formula: Formula) -> Mask:
+        return evaluate(formula, Comparison.truth) & ~self._terrain.effect
+
+    @staticmethod
+    def _least_risks(probes: Sequence[Instance]) -> NDArray[np.float64]:
+        return np.array([floats(sharp_stage(probe).min_risk) for probe in probes])

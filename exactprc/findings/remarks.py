@@ -1,0 +1,96 @@
+"""What the graph and the verdicts prove about a finding, and why there may be none."""
+
+from collections.abc import Iterable, Sequence
+
+from exactprc.causality import sets
+from exactprc.causality.claims import first_hits
+from exactprc.findings.risk import Risk
+from exactprc.language.conditions import Condition
+from exactprc.model import graph
+from exactprc.model.exact import Instantiator, Support
+from exactprc.pac.outcomes import Pattern
+from exactprc.pac.results import Finding
+from exactprc.rationals import brief_text
+from exactprc.sampling.study import Study
+
+ONE_CONTROLLER = "If you mean one controller, fix it with --policy safest or --policy FILE."
+
+
+def is_certain(support: Support, condition: Condition) -> bool:
+    """Whether W = 1 at all its first hits: no path leads from one to a state where the effect can be avoided."""
+    return first_hits(support, condition).isdisjoint(
+        graph.approaches(support, support.reachable - graph.at_risk(support))
+    )
+
+
+def has_best_recall(
+    instantiate: Instantiator, patterns: Iterable[Pattern], condition: Condition, among: Condition | None
+) -> bool:
+    """Whether at each of the `patterns`, every failure that passes any eligible cause passes the condition too.
+
+    Each member of a joint cause is a cause alone or an exact tie, so no cause is left out.
+    """
+
+    def is_best(pattern: Pattern) -> bool:
+        support, possible = instantiate.support(pattern.vanishing), pattern.causes | pattern.ties
+        return sets.covers(support, condition.states, possible & among.states if among else possible)
+
+    distinct = set(patterns)
+    return bool(distinct) and all(map(is_best, distinct))
+
+
+def advice(
+    study: Study,
+    supports: Sequence[Support],
+    patterns: Sequence[Pattern],
+    risks: Sequence[Risk],
+    among: Condition | None,
+    findings: Sequence[Finding],
+) -> tuple[str, ...]:
+    has_choices = not all(support.is_chain for support in supports)
+    if not findings:
+        reason = _why_no_cause(supports, patterns, risks, has_choices) or _why_no_finding(study, patterns, among)
+        return (reason,)
+    if has_choices and any(each.may_be_certain for each in risks):
+        return (f"Some policy makes the effect certain, which leaves few causes, and late ones. {ONE_CONTROLLER}",)
+    if has_choices and not any(each.recall for each in findings):
+        return (f"Some policy fails without such a warning, so no recall is claimed. {ONE_CONTROLLER}",)
+    return ()
+
+
+def _why_no_cause(
+    supports: Sequence[Support], patterns: Sequence[Pattern], risks: Sequence[Risk], has_choices: bool
+) -> str | None:
+    if any(pattern.causes for pattern in patterns):
+        return None
+    if not any(support.effect for support in supports):
+        return "The effect is impossible: no run reaches it at any search sample. Check --effect and the constants."
+    if all(each.lower == "1/1" for each in risks):
+        return (
+            "The effect is certain under every policy, so nothing can make it more likely. "
+            "Ask about it happening soon, as in --effect 'F<=20 ...', or before something else, as in 'a U b'."
+        )
+    if all(graph.at_risk(support) == support.effect for support in supports):
+        return (
+            "The effect is avoidable from everywhere: from each state some policy is sure to stay clear of it, so no "
+            "state raises its probability under every policy. If you mean one controller, fix it with --policy FILE, "
+            "or with a property for it to optimise."
+        )
+    reason = "At no search sample does a state raise the probability of the effect under every policy."
+    if has_choices:
+        certain = " Some policy even makes the effect certain." * any(each.may_be_certain for each in risks)
+        return f"{reason}{certain} {ONE_CONTROLLER}"
+    return f"{reason} No state on the way is riskier than the start; a model with more steps may show one."
+
+
+def _why_no_finding(study: Study, patterns: Sequence[Pattern], among: Condition | None) -> str:
+    if among and all(pattern.causes.isdisjoint(among.states) for pattern in patterns):
+        return "There are causes, but at no search sample does one satisfy --among. Widen it, or leave it out."
+    limits = [
+        *(["over the variables of --observe"] if study.observe is not None else []),
+        *(["within --among"] if among else []),
+        *([f"with precision {brief_text(study.precision)}"] if study.precision else []),
+    ]
+    remedy = "Ask for less, or see" if limits else "See"
+    wanted = " ".join(["short condition for them", *limits])
+    return f"There are causes, but no {wanted} was found. {remedy} the sets of states with --details."

@@ -1,0 +1,85 @@
+"""From the search samples to findings: proposed, frozen, counted on the validation samples, and described."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+
+from exactprc.findings import remarks
+from exactprc.findings.evidence import Evidence
+from exactprc.findings.placing import MOST_PARAMETERS, fitted_region
+from exactprc.findings.proposal import Proposal, Proposer
+from exactprc.findings.risk import Risk, overall
+from exactprc.language.conditions import Condition
+from exactprc.pac.claims import FindingsTally
+from exactprc.pac.results import Analysis, Explained, Finding
+from exactprc.pac.search import Run
+from exactprc.rationals import Point
+from exactprc.running.workbench import Workbench
+
+DEFAULT_FINDINGS = 5
+
+_MOST_POINTS = 400
+
+
+class Survey:
+    """The findings of one study. `run` is its search, and `risks` has an entry for each search sample."""
+
+    def __init__(self, workbench: Workbench, run: Run, risks: Sequence[Risk], among: Condition | None) -> None:
+        self._workbench, self._study, self._risks, self._among = workbench, run.study, risks, among
+        self._patterns = [outcome.pattern for outcome in run.search]
+        self.wanted = DEFAULT_FINDINGS if self._study.findings is None else self._study.findings
+
+    @cached_property
+    def proposer(self) -> Proposer:
+        risks, eligible = [each.greatest for each in self._risks], self._among.states if self._among else None
+        return Proposer(Evidence(self._workbench, self._patterns, risks, eligible), self._study.observe)
+
+    @cached_property
+    def proposals(self) -> list[Proposal]:
+        """Those that are meant for more samples come first."""
+        if not self.wanted or not any(pattern.causes for pattern in set(self._patterns)):
+            return []
+        found = self.proposer.proposals(self.wanted, self._study.precision or Fraction(0))
+        return sorted(found, key=lambda each: -self.proposer.evidence.weights[each.kinds].sum())
+
+    def described(self, run: Run, tally: FindingsTally | None) -> Analysis:
+        """The analysis of `run`, now validated, with the findings. `tally` is None if there was no validation."""
+        findings = tuple(self._finding(run, tally, position) for position in range(len(self.proposals)))
+        vanishing = list(dict.fromkeys(pattern.vanishing for pattern in self._patterns))
+        supports = [self._workbench.instantiate.support(each) for each in vanishing]
+        advice = remarks.advice(self._study, supports, self._patterns, self._risks, self._among, findings)
+        return replace(
+            run.analysis,
+            risk=overall(self._risks),
+            findings=findings,
+            explained=Explained(tally.explained, sum(tally.without_cause), tally.explained_bound) if tally else None,
+            advice=advice if self.wanted else (),
+        )
+
+    def _finding(self, run: Run, tally: FindingsTally | None, position: int) -> Finding:
+        proposal, evidence = self.proposals[position], self.proposer.evidence
+        claim, instantiate = proposal.claim, self._workbench.instantiate
+        holds = [each[position] for each in tally.holds] if tally else []
+        held = {outcome.pattern for outcome, each in zip(run.validation, holds, strict=True) if each}
+        patterns = held or {pattern for pattern, each in zip(evidence.patterns, proposal.kinds, strict=True) if each}
+        supports = map(instantiate.support, {pattern.vanishing for pattern in patterns})
+        is_placed = holds and not all(holds) and 0 < len(self._study.model.needed_parameters) <= MOST_PARAMETERS
+        return Finding(
+            condition=claim.condition.text,
+            comparisons=proposal.comparisons,
+            recall=claim.recall,
+            precision=claim.precision,
+            count=tally.counts[position] if tally else None,
+            at_least=tally.bounds[position] if tally else None,
+            is_certain=all(remarks.is_certain(support, claim.condition) for support in supports),
+            has_best_recall=claim.recall == 1
+            or remarks.has_best_recall(instantiate, held, claim.condition, self._among),
+            fitted_region=fitted_region(self._points, holds[:_MOST_POINTS]) if is_placed else None,
+        )
+
+    @cached_property
+    def _points(self) -> list[Point]:
+        fresh, names = self._study.validation, self._study.model.needed_parameters
+        points = (fresh[index] for index in range(min(len(fresh), _MOST_POINTS)))
+        return [{name: point[name] for name in names} for point in points]

@@ -1,0 +1,204 @@
+"""Findings and checked claims in words, for the terminal and the page alike."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from exactprc.causality.counterexamples import Counterexample
+from exactprc.causality.digits import Interval
+from exactprc.model.parametric import ParametricMDP
+from exactprc.pac.results import Analysis, Check, CheckedClaim, Finding, Mend
+from exactprc.rationals import brief_text, exact_decimal, point_text, shorten
+from exactprc.report.wording import rounded_text
+from exactprc.sampling.study import Listed, Study
+from exactprc.words import plural
+
+
+def percent(share: Fraction, digits: int = 3) -> str:
+    """Rounded down."""
+    return rounded_text(100 * share, digits) + "%"
+
+
+def heading(model: ParametricMDP, risk: Interval | None = None) -> str:
+    start = f"{model.source.name}: {plural(len(model.valuations), 'state')}."
+    effect = shorten(model.source.effect, 200)
+    if risk is None:
+        return f"{start} The effect is {effect}."
+    amount = f"between {brief_text(risk.lower)} and {brief_text(risk.upper)}"
+    return (
+        f"{start} The effect {effect} has probability {brief_text(risk.lower) if risk.lower == risk.upper else amount}."
+    )
+
+
+def setting(model: ParametricMDP) -> list[str]:
+    """What was assumed beyond the model as it is written."""
+    policy = model.source.policy
+    notes = [f"Policy fixed: {policy.description}" if policy else "", model.source.start_note]
+    return [note[0].upper() + note[1:].rstrip(".") + "." for note in notes if note]
+
+
+def has_choices(model: ParametricMDP) -> bool:
+    return any(len(each) > 1 for each in model.choices)
+
+
+def lead_in(model: ParametricMDP, findings: int) -> str:
+    under = ", under every policy," if has_choices(model) else ""
+    return f"It becomes more likely{under} the first time that" + " (depending on the parameters)" * (findings > 1)
+
+
+def levels(recall: Fraction, precision: Fraction) -> str:
+    """Recall and precision, without those words."""
+    failures = "All failures" if recall == 1 else f"At least {percent(recall, 6)} of failures"
+    runs = (
+        "all runs that pass it fail"
+        if precision == 1
+        else f"at least {percent(precision, 6)} of the runs that pass it fail"
+    )
+    if recall and precision:
+        return f"{failures} pass this first, and {runs}."
+    if recall or precision:
+        return f"{failures} pass this first." if recall else f"{runs[0].upper()}{runs[1:]}."
+    return ""
+
+
+def summary(finding: Finding, samples: int) -> str:
+    """One of several findings in one line, to be read with `summary_key`."""
+    text = f"recall {percent(finding.recall, 6)}, precision {percent(finding.precision, 6)}"
+    if finding.at_least is not None:
+        text += f", for {percent(finding.at_least)} of parameter values ({finding.count:,} of {samples:,} samples)"
+    text += f", roughly where {finding.fitted_region}" if finding.fitted_region else ""
+    text += "; the effect is already certain by then" * finding.is_certain
+    return text + "; no eligible cause has a better recall" * (finding.has_best_recall and finding.recall < 1)
+
+
+def summary_key(findings: Sequence[Finding]) -> str:
+    key = "At least these shares of the failures pass it first (recall), and of the runs that pass it fail (precision)."
+    return key + ' "Roughly where" is fitted, not proved.' * any(each.fitted_region for each in findings)
+
+
+def remarks(finding: Finding, *, among: bool) -> str:
+    said = ["By then the effect is already certain, so it is too late for a warning."] * finding.is_certain
+    said += [f"No cause{' within --among' * among} has a better worst-case recall."] * finding.has_best_recall
+    return " ".join(said)
+
+
+def counted(study: Study, count: int, samples: int, stream: str) -> str:
+    """`97 of 100 fresh samples`."""
+    source = study.validation if stream == "validation" else study.search
+    kind = f"samples from {source.origin}" if isinstance(source, Listed) else "fresh samples"
+    return f"{count:,} of {samples:,} {kind}"
+
+
+def guarantee(study: Study, finding: Finding) -> str:
+    if finding.count is None or finding.at_least is None:
+        return ""
+    if not study.model.needed_parameters:
+        return "That is exact: the model has no uncertain parameter." if finding.count else "That proved false."
+    basis = counted(study, finding.count, len(study.validation), "validation")
+    basis += f"; confidence {brief_text(study.beta)}"
+    where = f", roughly where {finding.fitted_region} (fitted, not proved)" if finding.fitted_region else ""
+    return f"That is true for at least {percent(finding.at_least)} of parameter values ({basis}){where}."
+
+
+def overall_guarantee(study: Study, analysis: Analysis) -> str:
+    """What the findings explain together, unless the one finding has said it all."""
+    explained, findings = analysis.explained, analysis.findings
+    if not findings:
+        return ""
+    if explained is None:
+        remedy = "leave out --validation 0" if study.distribution else "hold rows back for --validation-file"
+        return f"Not validated, so none of this is guaranteed. For a guarantee, {remedy}, or run the check."
+    if len(findings) == 1 and not explained.without_cause:
+        return ""
+    eligible = "no state within --among" if study.among else "no state"
+    empty = f", or {eligible} is a cause," if explained.without_cause else ""
+    basis = counted(study, explained.count, len(study.validation), "validation")
+    basis += f", {explained.without_cause:,} without a cause" if explained.without_cause else ""
+    return (
+        f"{'One of them' if len(findings) > 1 else 'It'} holds{empty} for at least {percent(explained.at_least)} of "
+        f"parameter values ({basis}). All these bounds hold together with confidence {brief_text(study.beta)}."
+    )
+
+
+def claim_text(claim: CheckedClaim | Mend) -> str:
+    wanted = [
+        f"{name} at least {brief_text(level)}"
+        for name, level in (("recall", claim.recall), ("precision", claim.precision))
+        if level
+    ]
+    return f"{claim.condition} is a cause" + (f", with {' and '.join(wanted)}" if wanted else "")
+
+
+def standing(study: Study, result: Check, claim: CheckedClaim) -> str:
+    """At how many samples a claim held, and what follows from that."""
+    if study.is_one_instance:
+        return f"That is {'true' if claim.count else 'false'} of this one instance, exactly."
+    basis = f"It is true at {counted(study, claim.count, result.samples, 'check')}"
+    if claim.count:
+        confidence = f"confidence {brief_text(result.beta)}"
+        basis += f", and so for at least {percent(claim.at_least)} of parameter values ({confidence})"
+    if claim.required is not None:
+        return f"{basis}; {percent(claim.required, 12)} is required."
+    return f"{basis}." + " Without --at-least, it has to be true at all of them." * (0 < claim.count < result.samples)
+
+
+def sample_text(example: Counterexample) -> str:
+    return example.sample + (f" ({shorten(point_text(example.point), 200)})" if example.point else "")
+
+
+def failure(claim: CheckedClaim, example: Counterexample, *, has_choices: bool) -> str:
+    """Which part fails, with the two probabilities."""
+    own, whole = example.probability, example.compared_with
+    if own is None or whole is None:
+        return "No run meets the condition there, so it has no first hits."
+    if example.part == "cause":
+        if len(example.path) == 1:
+            return "It is no cause there: it holds from the start, so it cannot make anything more likely."
+        given, overall = ("can be as low as", "can be as high as") if has_choices else ("is", "is")
+        return (
+            f"It is no cause there. Given the first hit at the end of this path, the probability of the effect {given} "
+            f"{probability(own)}, while overall it {overall} {probability(whole)}."
+        )
+    event, level = ("the effect", claim.recall) if example.part == "recall" else ("a hit", claim.precision)
+    share = min(own.upper / whole.lower, level)
+    return (
+        f"The {example.part} is too low there. {'Under the policy below, a' if has_choices else 'A'} hit followed by "
+        f"the effect has probability {probability(own)}, and {event} {probability(whole)}: a {example.part} of "
+        f"{'about ' * bool(share)}{rounded_text(own.lower / whole.upper)}, not {brief_text(level)}."
+    )
+
+
+def path_heading(example: Counterexample) -> str:
+    ends = {"cause": "that first hit", "recall": "the effect, without a hit", "precision": "its least risky first hit"}
+    return f"A path to {ends[example.part]}"
+
+
+def policy_heading(example: Counterexample) -> str:
+    if example.part != "cause":
+        return "The policy that breaks the claim"
+    return (
+        "A policy that breaks the claim chooses as below, and seeks the effect after any other first hit. If it would "
+        "never get to this one, it takes the path with a tiny probability"
+    )
+
+
+def mend_text(claim: CheckedClaim, mend: Mend) -> str:
+    is_only_fault = (mend.recall, mend.precision) == (claim.recall, claim.precision)
+    blame = f"It fails {'only ' * is_only_fault}because of states with {mend.excluded}. " if mend.excluded else ""
+    tried = "this instance" if mend.tried == 1 else f"the {mend.tried} samples tried"
+    return f"{blame}At {tried}, {claim_text(mend)}."
+
+
+def probability(value: Interval) -> str:
+    """Marked if it is cut short."""
+    text = brief_text(value.lower)
+    if value.lower == value.upper:
+        return text
+    mantissa, e, exponent = text.partition("e")
+    return f"{mantissa}...{e}{exponent}"
+
+
+def claim_flags(claim: Finding | Mend) -> Sequence[str]:
+    """The flags of `check` that state the claim."""
+    levels = {"--recall": claim.recall, "--precision": claim.precision}
+    cause = [f"--cause={claim.condition}"] if claim.condition.startswith("-") else ["--cause", claim.condition]
+    return [*cause, *(text for flag, level in levels.items() if level for text in (flag, exact_decimal(level)))]
