@@ -1,0 +1,98 @@
+"""Find and run the checker that is extracted from the Coq proofs. docs/proofs.md says what it proves."""
+
+import gzip
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import tempfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from exactprc.errors import InputError
+from exactprc.files import PathLike
+
+PROGRAM = "exactprc-proved"
+VARIABLE = "EXACTPRC_PROVED_CHECKER"
+PACKAGES = "coq ocaml-findlib libzarith-ocaml-dev make"
+PROOFS = Path(__file__).resolve().parents[2] / "proofs_examples" / "coq"  # in a checkout only
+
+# The extracted code recurses along its lists of states, so it gets all the stack that the system allows.
+_WITH_WHOLE_STACK = (
+    ["/bin/sh", "-c", 'ulimit -s "$(ulimit -H -s)" 2>/dev/null; exec "$0"'] if os.name == "posix" else []
+)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`proved` has `samples`, `beta` and `claims` as that checker read them; or else `reason` says what is wrong."""
+
+    proved: dict[str, Any] | None = None
+    reason: str | None = None
+
+
+def find_checker() -> Path:
+    """The program that the variable names, or else the one built in this checkout, or else the one on the PATH."""
+    if named := os.environ.get(VARIABLE):
+        if not (found := shutil.which(named)):
+            raise InputError(f"{VARIABLE} is {named}, which is not a program. {_how_to_build()}")
+    elif not (found := shutil.which(PROOFS / "build" / PROGRAM) or shutil.which(PROGRAM)):
+        raise InputError(f"the proved checker is not built. {_how_to_build()}")
+    return Path(found).absolute()
+
+
+def check(certificate: PathLike) -> Answer:
+    """Run the proved checker on a claim certificate. Any other file, and a run without an answer, is an InputError.
+
+    It has no limits of its own on size or arithmetic, so let `checker.check` accept the file first.
+    """
+    program = find_checker()
+    try:
+        with tempfile.TemporaryFile() as plain:
+            _decompress(certificate, plain)
+            command = [*_WITH_WHOLE_STACK, str(program)]
+            run = subprocess.run(command, stdin=plain, capture_output=True, text=True, errors="replace", check=False)
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        return Answer(reason="the compressed file is damaged or cut off")
+    except OSError as error:
+        raise InputError(f"{certificate}: the proved checker cannot be run on it: {error.strerror}") from None
+    said = run.stdout.strip()
+    if run.returncode == 1 and said:
+        return Answer(reason=said)
+    if run.returncode == 0 and (proved := _statement(said)):
+        return Answer(proved)
+    why = said or run.stderr.strip() or f"{program} ended with status {run.returncode} and said nothing"
+    raise InputError(f"{certificate}: the proved checker gives no answer: {why[:300]}")
+
+
+def _decompress(certificate: PathLike, plain: IO[bytes]) -> None:
+    with open(certificate, "rb") as file:
+        if file.peek(2)[:2] == b"\x1f\x8b":
+            with gzip.open(file) as unpacked:
+                shutil.copyfileobj(unpacked, plain)
+        else:
+            shutil.copyfileobj(file, plain)
+    plain.seek(0)
+
+
+def _statement(said: str) -> dict[str, Any] | None:
+    """Status 0 alone is no acceptance: the variable may name some other program."""
+    try:
+        proved = json.loads(said)
+    except ValueError:
+        return None
+    return proved if isinstance(proved, dict) and proved.keys() == {"samples", "beta", "claims"} else None
+
+
+def _how_to_build() -> str:
+    install = f"    sudo apt-get install {PACKAGES}"
+    if (PROOFS / "Makefile").is_file():
+        return f"To build it on Debian:\n{install}\n    make -C {shlex.quote(str(PROOFS))}"
+    return (
+        "The installed package does not hold the proofs. To build it on Debian, in a copy of exactprc's source:\n"
+        f"{install}\n    make -C proofs_examples/coq\n"
+        f'    export {VARIABLE}="$PWD/proofs_examples/coq/build/{PROGRAM}"'
+    )
