@@ -96,10 +96,12 @@ Proof.
   intros possible. destruct share as [a whole]. set (share := Q2R (a # whole)).
   assert (positive : 0 < IZR (Zpos whole)) by now apply IZR_lt.
   assert (top : IZR a = share * IZR (Zpos whole)) by (unfold share, Q2R; simpl; field; lra).
-  destruct (partial_tail_spec share (IZR (Zpos whole)) a (Zpos whole - a) n) with (n - k)%nat k as (total & computed & sum);
+  destruct (partial_tail_spec share (IZR (Zpos whole)) a (Zpos whole - a) n) with (n - k)%nat k
+    as (total & computed & sum);
     [easy|rewrite minus_IZR; lra|lia|].
   unfold tail. rewrite computed. unfold Q2R. cbn [Qnum Qden]. rewrite Z2Pos.id by (apply Z.pow_pos_nonneg; lia).
-  rewrite mult_IZR, <- !pow_IZR, top, Rpow_mult_distr, <- Rmult_assoc, sum, (Rmult_assoc (Pr_at_least _ _ _)), <- pow_add.
+  rewrite mult_IZR, <- !pow_IZR, top, Rpow_mult_distr, <- Rmult_assoc, sum,
+    (Rmult_assoc (Pr_at_least _ _ _)), <- pow_add.
   rewrite Nat.sub_add by easy. field. apply pow_nonzero. lra.
 Qed.
 
@@ -111,4 +113,22 @@ Proof.
   intros [zero%Qeq_bool_eq%Qeq_eqR|checked]%orb_prop share below; [rewrite zero_real in zero; lra|]. accepted.
   apply Rle_trans with (Q2R (tail bound n count)); [|easy].
   rewrite tail_exact by now apply Nat.leb_le. apply at_least_rises; lra.
+Qed.
+
+(** The probability that the number of successes is one that satisfies [P]. *)
+Definition Pr_count (share : R) (n : nat) (P : nat -> Prop) : R :=
+  sum (seq 0 (S n)) (fun k => (Pr_at_least share n k - Pr_at_least share n (S k)) * indicator (P k)).
+
+(** The counts whose bound is too high all lie at or above the least of them, and that tail is at most the risk. *)
+Theorem bound_rarely_wrong n risk share (wrong : nat -> Prop) : 0 <= share <= 1 -> 0 <= Q2R risk ->
+  (forall count, wrong count -> exists bound, check_bound n count bound risk = true /\ share < Q2R bound) ->
+  Pr_count share n wrong <= Q2R risk.
+Proof.
+  intros range positive stated. unfold Pr_count. set (term := fun k => _ * indicator (wrong k)).
+  enough (general : forall m k, sum (seq k m) term <= Q2R risk /\ sum (seq k m) term <= Pr_at_least share n k)
+    by apply general.
+  induction m; intros k; destruct (at_least_falls share n range k); simpl; [lra|].
+  destruct (IHm (S k)). unfold term at 1 3, indicator.
+  destruct decide as [(bound & checked & above)%stated|]; [|lra].
+  pose proof (check_bound_sound _ _ _ _ checked share). lra.
 Qed.

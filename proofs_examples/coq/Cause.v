@@ -40,7 +40,9 @@ Lemma h_range pi s : is_policy M pi -> 0 <= h pi s <= 1.
 Proof. now apply hit_range. Qed.
 
 Lemma at_member pi : is_policy M pi -> h pi c = 1 /\ surplus pi c = w - risk M pi c.
-Proof. intros valid. unfold surplus, h, x. destruct (at_hit M formed (fun s => ~ C s) (eq c) pi c) as [-> ->]; auto. lra. Qed.
+Proof.
+  intros valid. unfold surplus, h, x. destruct (at_hit M formed (fun s => ~ C s) (eq c) pi c) as [-> ->]; auto. lra.
+Qed.
 
 Lemma elsewhere pi s : is_policy M pi -> ends M C s -> c <> s -> h pi s = 0 /\ surplus pi s = 0.
 Proof.
@@ -70,7 +72,8 @@ Proof.
   apply (back_along_path M any_choice C (fun s => exists pi, is_policy M pi /\ 0 < h pi s)) with c; [|easy|].
   - intros s a t _ inner enabled _ edge (pi & valid & reaches). eexists.
     apply (deviation_reaches (fun _ => a) s a t 1 (fun _ => pi)); auto. lra.
-  - pose proof (always_policy M (fun _ => O)) as valid. eexists. split; [exact valid|]. destruct (at_member _ valid). lra.
+  - pose proof (always_policy M (fun _ => O)) as valid. eexists. split; [exact valid|].
+    destruct (at_member _ valid). lra.
 Qed.
 
 (** * The member passes *)
@@ -188,14 +191,16 @@ Proof.
     intros t here. unfold next, with_coin. destruct N.eq_dec as [<-|other].
     + destruct (at_member safest); auto. lra.
     + destruct (elsewhere worst t); auto. specialize (others t here other). lra.
-  - apply (lower_sound M formed _ _ _ _ _ _ _ (lower_zero M formed C area choose shut) surplus_payoff next_valid); [|easy].
+  - apply (lower_sound M formed _ _ _ _ _ _ _ (lower_zero M formed C area choose shut) surplus_payoff next_valid);
+    [|easy].
     intros t here. unfold next. destruct N.eq_dec as [<-|other].
     + destruct (at_member safest); auto. lra.
     + destruct (elsewhere worst t); auto. lra.
 Qed.
 
 (** A choice that does not keep [l] is taken so rarely that it costs at most [loss]. *)
-Lemma small_chance gap loss : 0 <= loss -> 0 < loss \/ gap <= 0 -> exists chance, 0 < chance <= 1 /\ chance * gap <= loss.
+Lemma small_chance gap loss :
+  0 <= loss -> 0 < loss \/ gap <= 0 -> exists chance, 0 < chance <= 1 /\ chance * gap <= loss.
 Proof.
   intros. destruct (Rle_dec gap loss); [exists 1; lra|]. exists (loss / gap).
   assert (loss / gap * gap = loss) by (field; lra). nra.
@@ -226,7 +231,8 @@ Proof.
     unfold Rminus. rewrite <- (average_constant M formed s b possible (- (loss / 2))), <- average_plus.
     rewrite <- (average_constant M formed s b possible 0). split; apply average_le; auto; apply all. }
   eexists. split; [split; [exact ok|]|exact arrives].
-  rewrite (prefix_step M C with_coin), (prefix_step M C surplus), !deviate_sum by auto using with_coin_payoff, surplus_payoff.
+  rewrite (prefix_step M C with_coin), (prefix_step M C surplus), !deviate_sum
+    by auto using with_coin_payoff, surplus_payoff.
   assert (usual := enabled_or_first_enabled M choose s (action_not_terminal M s a enabled)).
   pose proof (potential_keeps _ _ _ _ _ (proj1 rule) s _ inside inner usual eq_refl).
   destruct (each a enabled), (each _ usual). split; nra.

@@ -20,7 +20,8 @@ Definition is_true_certificate (cert : certificate) : Prop :=
     sum (samples cert) (fun s => indicator (holds_at (the_model cert) c s)) = INR (N.to_nat (count c)) /\
     (** and if the true share were below the bound, so high a count would be unlikely *)
     forall share, 0 <= share < Q2R (at_least c) ->
-      Pr_at_least share (length (samples cert)) (N.to_nat (count c)) <= (1 - Q2R (beta cert)) / INR (length (claims cert)).
+      Pr_at_least share (length (samples cert)) (N.to_nat (count c)) <=
+      (1 - Q2R (beta cert)) / INR (length (claims cert)).
 
 (** * The check *)
 
@@ -28,7 +29,8 @@ Definition is_true_certificate (cert : certificate) : Prop :=
 Definition prepared : Type := nat * claim * table (option bool).
 
 Definition prepare (cert : certificate) : list prepared :=
-  map (fun '(i, c) => (i, c, truths (the_model cert) (condition c))) (combine (seq 0 (length (claims cert))) (claims cert)).
+  map (fun '(i, c) => (i, c, truths (the_model cert) (condition c)))
+    (combine (seq 0 (length (claims cert))) (claims cert)).
 
 Definition witness_for (i : nat) (s : sample) : witness := nth i (witnesses s) NoHits.
 
@@ -42,7 +44,8 @@ Definition check_condition (each : prepared) : bool :=
   let '(_, _, all) := each in all_entries (fun known : option bool => if known then true else false) all.
 
 Definition check_count (cert : certificate) (each : prepared) : bool :=
-  let '(i, c, _) := each in (N.of_nat (length (filter (fun s => says_holds (witness_for i s)) (samples cert))) =? count c)%N.
+  let '(i, c, _) := each in
+  (N.of_nat (length (filter (fun s => says_holds (witness_for i s)) (samples cert))) =? count c)%N.
 
 Definition check_at_least (cert : certificate) (each : prepared) : bool :=
   let '(_, c, _) := each in
@@ -56,7 +59,8 @@ Definition check_certificate (cert : certificate) : bool :=
 
 (** * Soundness *)
 
-Lemma is_prepared cert c : In c (claims cert) -> exists i, In (i, c, truths (the_model cert) (condition c)) (prepare cert).
+Lemma is_prepared cert c :
+  In c (claims cert) -> exists i, In (i, c, truths (the_model cert) (condition c)) (prepare cert).
 Proof.
   unfold prepare. generalize O. induction (claims cert) as [|d rest IH]; intros from []; simpl.
   - subst. eauto.

@@ -92,7 +92,8 @@ Proof. by_witness (Holds (negated [0.42; 0.3; 0.6; 1; 0; 1]%Q) two_routes_max []
 
 (** The paper's figure for the greatest probability of the effect. *)
 Lemma two_routes_greatest : let risk pi := Pr two_routes pi (eventually (E two_routes)) in
-  (forall pi, is_policy two_routes pi -> risk pi <= 48 / 100) /\ exists pi, is_policy two_routes pi /\ risk pi >= 48 / 100.
+  (forall pi, is_policy two_routes pi -> risk pi <= 48 / 100) /\
+  exists pi, is_policy two_routes pi /\ risk pi >= 48 / 100.
 Proof.
   destruct (reach two_routes no_stop all_choices) as [area|] eqn:search; [|easy].
   pose proof (reach_all _ _ nowhere no_stop_spec _ search) as same.
@@ -100,7 +101,8 @@ Proof.
   assert (rules : check_upper two_routes no_stop area (pay_effect two_routes 1) two_routes_max = true /\
                   check_lower two_routes no_stop area (pay_effect two_routes 1) two_routes_max = true)
     by (vm_compute in search; now injection search as <-).
-  destruct rules as [above%(check_upper_sound _ _ _ no_stop_spec _ shut) [choose below]%(check_lower_sound _ _ _ no_stop_spec _ shut)].
+  destruct rules as [above%(check_upper_sound _ _ _ no_stop_spec _ shut)
+      [choose below]%(check_lower_sound _ _ _ no_stop_spec _ shut)].
   rewrite pay_effect_real, one_real in *. split.
   - intros pi valid. rewrite <- (Rmult_1_l (Pr _ _ _)). now apply (risk_upper _ two_routes_formed _ _ _ above).
   - destruct (risk_lower _ two_routes_formed _ _ _ _ below) as (pi & valid & bound). exists pi. split; [easy|].
@@ -126,7 +128,8 @@ Lemma member_not_cause_formed : well_formed member_not_cause.
 Proof. now apply listed_well_formed. Qed.
 
 (** Both verdicts rest on an exact tie. *)
-Lemma member_not_cause_verdicts : is_cause member_not_cause (among [1; 2]%N) /\ ~ is_cause member_not_cause (among [1%N]).
+Lemma member_not_cause_verdicts :
+  is_cause member_not_cause (among [1; 2]%N) /\ ~ is_cause member_not_cause (among [1%N]).
 Proof.
   pose (min := negated [1 # 30; 1 # 3; 2 # 3; 0; 1]%Q). pose (max := values [1 # 3; 1 # 3; 2 # 3; 0; 1]%Q). split.
   - by_witness (Holds min max [] zero zero) member_not_cause_formed.

@@ -65,15 +65,18 @@ Definition truth (m : model) (condition : list node) (s : state) (own : option (
 Definition satisfies (m : model) (condition : list node) (s : state) : Prop :=
   option_map (truth m condition s) (nth_error (variables m) (N.to_nat s)) = Some (Some true).
 
-Definition truths (m : model) (condition : list node) : table (option bool) := tabulate (truth m condition) (variables m).
-Definition true_at (all : table (option bool)) (s : state) : bool := match get all s with Some (Some true) => true | _ => false end.
+Definition truths (m : model) (condition : list node) : table (option bool) :=
+  tabulate (truth m condition) (variables m).
+Definition true_at (all : table (option bool)) (s : state) : bool :=
+  match get all s with Some (Some true) => true | _ => false end.
 
 (** * Soundness *)
 
 Lemma true_at_spec m condition s : true_at (truths m condition) s = true <-> satisfies m condition s.
 Proof. unfold true_at, truths, satisfies. rewrite get_tabulate. now destruct option_map as [[[]|]|]. Qed.
 
-Lemma all_some_in {X Y} (f : X -> option Y) xs y : forall ys, all_some (map f xs) = Some ys -> In y ys -> exists x, f x = Some y.
+Lemma all_some_in {X Y} (f : X -> option Y) xs y :
+  forall ys, all_some (map f xs) = Some ys -> In y ys -> exists x, f x = Some y.
 Proof.
   induction xs as [|x xs IH]; simpl; intros ys; [now intros [= <-]|].
   destruct (f x) eqn:?, all_some; try easy. intros [= <-] [<-|]; eauto.
@@ -103,7 +106,8 @@ Qed.
 
 Lemma instance_well_formed m point : (initial < state_count m)%N -> well_formed (instance m point).
 Proof.
-  split; [easy|..]; simpl; intros s; unfold choices_at, get_or; rewrite get_tabulate; (destruct nth_error; [simpl|easy]).
+  split; [easy|..]; simpl; intros s; unfold choices_at, get_or; rewrite get_tabulate;
+    (destruct nth_error; [simpl|easy]).
   - now intros ->.
   - destruct has; [easy|]. destruct all_some eqn:all; [|easy]. intros row inside.
     destruct (all_some_in _ _ _ _ all inside). eauto using choice_is_distribution.

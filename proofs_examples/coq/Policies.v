@@ -13,7 +13,8 @@ Definition enabled_or_first (choose : state -> nat) (s : state) : nat :=
 
 Lemma enabled_or_first_enabled choose s : choices M s <> [] -> In (enabled_or_first choose s) (actions M s).
 Proof.
-  intros going. apply in_seq. unfold enabled_or_first. destruct (Nat.ltb_spec (choose s) (length (choices M s))); [lia|].
+  intros going. apply in_seq. unfold enabled_or_first.
+  destruct (Nat.ltb_spec (choose s) (length (choices M s))); [lia|].
   destruct (choices M s); [easy|simpl; lia].
 Qed.
 
@@ -47,7 +48,9 @@ Proof.
 Qed.
 
 Lemma switch_at_stop s : stop s -> agree s switch (next s).
-Proof. intros here. split; [|intros a; extensionality past; extensionality t; unfold after]; simpl; now destruct decide. Qed.
+Proof.
+  intros here. split; [|intros a; extensionality past; extensionality t; unfold after]; simpl; now destruct decide.
+Qed.
 
 Lemma switch_before_stop s a : ~ stop s -> after switch s a = switch.
 Proof. intros before. extensionality past. extensionality t. unfold after. simpl. now destruct decide. Qed.
@@ -62,7 +65,8 @@ Definition prefix (now : state -> nat -> R) (next : state -> policy) : policy :=
   | _ :: ((t, _) :: _) as rest => next t rest s
   end.
 
-Lemma prefix_policy now next : is_policy M (fun _ => now) -> (forall s, is_policy M (next s)) -> is_policy M (prefix now next).
+Lemma prefix_policy now next :
+  is_policy M (fun _ => now) -> (forall s, is_policy M (next s)) -> is_policy M (prefix now next).
 Proof. intros first_step later past t. destruct past as [|? [|[] ?]]; [apply (first_step [])|apply later..]. Qed.
 
 Lemma prefix_step stop F now next s : is_payoff M stop F -> is_policy M (prefix now next) -> ~ ends M stop s ->

@@ -38,7 +38,8 @@ Lemma payoff_plus F G : is_payoff F -> is_payoff G -> is_payoff (fun pi s => F p
 Proof.
   intros [f_step (f & ? & f_bound) f_agree] [g_step (g & ? & g_bound) g_agree]. split.
   - intros. now rewrite step_plus, <- f_step, <- g_step.
-  - exists (f + g). split; [lra|]. intros pi s valid. specialize (f_bound pi s valid). specialize (g_bound pi s valid). lra.
+  - exists (f + g). split; [lra|]. intros pi s valid. specialize (f_bound pi s valid).
+    specialize (g_bound pi s valid). lra.
   - intros pi rho s same. now rewrite (f_agree _ _ _ same), (g_agree _ _ _ same).
 Qed.
 

@@ -10,13 +10,15 @@ Definition targets (row : distribution) : list state := map fst (filter (fun edg
 Definition discover (found : list state * table unit) (t : state) : list state * table unit :=
   if has (snd found) t then found else (t :: fst found, put (snd found) t tt).
 
-Fixpoint spread (next : state -> list state) (fuel : nat) (arrivals found : list state) (seen : table unit) : list state :=
+Fixpoint spread (next : state -> list state) (fuel : nat) (arrivals found : list state)
+    (seen : table unit) : list state :=
   match fuel, fold_left discover arrivals ([], seen) with
   | S fuel, ((_ :: _) as fresh, seen) => spread next fuel (flat_map next fresh) (fresh ++ found) seen
   | _, _ => found
   end.
 
-Definition explore (size : N) (next : state -> list state) : list state := spread next (N.to_nat size) [initial] [] empty.
+Definition explore (size : N) (next : state -> list state) : list state :=
+  spread next (N.to_nat size) [initial] [] empty.
 
 Lemma discover_sound arrivals s : forall found,
   In s (fst (fold_left discover arrivals found)) -> In s arrivals \/ In s (fst found).

@@ -12,7 +12,8 @@ Definition put {X} (t : table X) (i : N) (x : X) : table X := PositiveMap.add (N
 Definition has {X} (t : table X) (i : N) : bool := if get t i then true else false.
 Definition get_or {X} (default : X) (t : table X) (i : N) : X := match get t i with Some x => x | None => default end.
 
-Definition all_entries {X} (test : X -> bool) (t : table X) : bool := forallb (fun '(_, x) => test x) (PositiveMap.elements t).
+Definition all_entries {X} (test : X -> bool) (t : table X) : bool :=
+  forallb (fun '(_, x) => test x) (PositiveMap.elements t).
 
 Lemma get_empty {X} i : get (@empty X) i = None.
 Proof. apply PositiveMap.gempty. Qed.
@@ -32,7 +33,8 @@ Definition tabulate {X Y} (f : N -> X -> Y) (xs : list X) : table Y := fill (fun
 Lemma get_tabulate {X Y} (f : N -> X -> Y) xs i : get (tabulate f xs) i = option_map (f i) (nth_error xs (N.to_nat i)).
 Proof.
   enough (general : forall t k, get (fill (fun _ => f) t k xs) i =
-    if (i <? k)%N then get t i else match nth_error xs (N.to_nat (i - k)) with Some x => Some (f i x) | None => get t i end).
+    if (i <? k)%N then get t i
+    else match nth_error xs (N.to_nat (i - k)) with Some x => Some (f i x) | None => get t i end).
   { unfold tabulate. rewrite general, get_empty, N.sub_0_r. now destruct (N.ltb_spec i 0); [lia|]. }
   induction xs as [|x xs IH]; intros t k; simpl; [now destruct (i <? k)%N, N.to_nat|].
   rewrite IH, get_put. destruct (N.ltb_spec i (N.succ k)), (N.ltb_spec i k), N.eq_dec; try easy; try lia.

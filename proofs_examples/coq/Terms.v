@@ -62,7 +62,8 @@ Definition apply_binary (op : binary) (a b : Q) : option Q :=
   | AtLeast => Some (of_bool (at_most b a))
   end.
 
-Definition and_then {X Y} (x : option X) (f : X -> option Y) : option Y := match x with Some x => f x | None => None end.
+Definition and_then {X Y} (x : option X) (f : X -> option Y) : option Y :=
+  match x with Some x => f x | None => None end.
 
 (** [None] is "no value". It spreads to whatever uses it, except from a branch that is not taken. *)
 Definition value (bindings : list binding) (here : state) (earlier : N -> option Q) (n : node) : option Q :=
@@ -73,7 +74,8 @@ Definition value (bindings : list binding) (here : state) (earlier : N -> option
   | Word x w => option_map (fun each => of_bool (String.eqb (spelling each) w)) (look_up bindings x)
   | Mark marked => Some (of_bool (has marked here))
   | Unary op a => option_map (apply_unary op) (earlier a)
-  | Binary op a b => and_then (earlier a) (fun a => and_then (earlier b) (fun b => option_map reduce (apply_binary op a b)))
+  | Binary op a b =>
+      and_then (earlier a) (fun a => and_then (earlier b) (fun b => option_map reduce (apply_binary op a b)))
   | If a b c => choose a (earlier b) (earlier c)
   | And a b => choose a (earlier b) (Some 0)
   | Or a b => choose a (Some 1) (earlier b)

@@ -1,6 +1,14 @@
 (** Everything that is proved, in full. Statement.v defines the words; Terms.v and Instance.v define the MDP at a
     sample and the states that satisfy a condition. The build fails if [everything] rests on an axiom that
-    axioms.txt does not list. *)
+    axioms.txt does not list.
+
+    The other files need no audit, since Coq checks them. In the order of the argument:
+      Sums, Averages, Probability   the laws of probability, from the sums over paths
+      Potential, Policies, Games    the rules UPPER and LOWER
+      Cause, Measures               (M), (S), recall and precision from those rules
+      Tables, Search, Vectors       the executable check of a vector
+      Witness, WitnessSound         that of a claim at a sample
+      Bound                         that of a confidence bound *)
 
 From Exactprc Require Import Certificate WitnessSound Examples.
 
@@ -23,6 +31,11 @@ Proof. intros formed. now apply check_witness_sound. Qed.
 Theorem confidence_bound n count bound risk : check_bound n count bound risk = true ->
   forall share, 0 <= share < Q2R bound -> Pr_at_least share n count <= Q2R risk.
 Proof. apply check_bound_sound. Qed.
+
+(** So, whatever the true share is, it is unlikely that the count is one with an accepted bound above it. *)
+Theorem wrong_bounds_are_rare n risk share : 0 <= share <= 1 -> 0 <= Q2R risk ->
+  Pr_count share n (fun count => exists bound, check_bound n count bound risk = true /\ share < Q2R bound) <= Q2R risk.
+Proof. intros. now apply bound_rarely_wrong. Qed.
 
 (** The function that the extracted checker runs. Certificate.v begins with what it means for one to be true. *)
 Theorem whole_certificate cert : check_certificate cert = true -> is_true_certificate cert.
@@ -53,6 +66,6 @@ Proof.
 Qed.
 
 Definition everything := (probabilities_are_limits, events_are_lasting, claim_at_a_sample, confidence_bound,
-  whole_certificate, example_1, lemma_1_if_is_false, lemma_1_only_if_is_false).
+  wrong_bounds_are_rare, whole_certificate, example_1, lemma_1_if_is_false, lemma_1_only_if_is_false).
 
 Redirect "assumptions" Print Assumptions everything.

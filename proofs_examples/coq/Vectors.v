@@ -68,7 +68,8 @@ Definition check_upper (pay u : vector) : bool :=
 Definition find_choices (l : vector) : ranking * (state -> nat) :=
   let keepers s := filter (fun a => keeping l s (outcomes M s a)) (actions M s) in
   let kept := fold_left (fun all s => put all s (keepers s)) area empty in
-  let ranks := find_ranks l (fun ranked s => find (fun a => existsb ranked (targets (outcomes M s a))) (get_or [] kept s)) in
+  let way ranked s := find (fun a => existsb ranked (targets (outcomes M s a))) (get_or [] kept s) in
+  let ranks := find_ranks l way in
   (ranks, fun s => match get ranks s with Some (_, a) => a | None => hd O (get_or [] kept s) end).
 
 Definition check_lower (pay l : vector) : bool :=
@@ -139,7 +140,8 @@ Proof.
     now apply at_most_real.
 Qed.
 
-Theorem check_lower_sound pay l : check_lower area pay l = true -> exists choose, lower M Stop area choose (real pay) (real l).
+Theorem check_lower_sound pay l :
+  check_lower area pay l = true -> exists choose, lower M Stop area choose (real pay) (real l).
 Proof.
   unfold check_lower. destruct find_choices as [ranks choose]. intros [at_ends inner]%andb_prop. exists choose. split.
   - revert inner. apply check_potential_sound. intros s a _ ->. now left.

@@ -136,7 +136,8 @@ Lemma check_no_shortfall_sound min r p u : Q2R r <= 1 ->
 Proof.
   intros small least [rule%(check_upper_sound _ _ _ member_spec _ shut) sign]%andb_prop pi valid. accepted.
   apply Rle_trans with (real u initial); [|easy].
-  apply (no_shortfall M formed C _ _ before _ _ start small (pay_shortfall_member min r p) (pay_shortfall_other min r p));
+  apply (no_shortfall M formed C _ _ before _ _ start small (pay_shortfall_member min r p)
+      (pay_shortfall_other min r p));
     auto using least_risk.
 Qed.
 

@@ -22,7 +22,8 @@ let reason (certificate : Rules.certificate) =
   let claims = Rules.prepare certificate and model = certificate.the_model in
   let exception Found of string in
   let each_claim test why =
-    List.iteri (fun i claim -> if not (test claim) then raise (Found (why (Printf.sprintf "claim %d" (i + 1))))) claims in
+    List.iteri (fun i claim ->
+      if not (test claim) then raise (Found (why (Printf.sprintf "claim %d" (i + 1))))) claims in
   let each_sample i (sample : Rules.sample) = match Rules.check_instance model sample.point with
     | None -> raise (Found (Printf.sprintf "sample %d: the model is not an MDP there" (i + 1)))
     | Some mdp ->

@@ -31,6 +31,7 @@ let truth_or other = function
   | text -> other text
 
 let literal = truth_or rational
-let variable = truth_or (signed (fun text -> if digits text then Some (fraction (decimal text) Z.one) else None) negated)
+let natural text = if digits text then Some (fraction (decimal text) Z.one) else None
+let variable = truth_or (signed natural negated)
 
 let show (q : Rules.q) = Q.to_string (Q.make q.qnum q.qden)
