@@ -1,0 +1,136 @@
+"""Edges as guarded commands, and the ways in which they synchronise."""
+
+from collections.abc import Iterator, Sequence
+
+from exactprc.formats.jani import values
+from exactprc.formats.jani.constants import base_type
+from exactprc.formats.jani.document import JsonObject
+from exactprc.formats.jani.scopes import Network, Scope, Variable
+from exactprc.formats.jani.transients import initial_value
+from exactprc.formats.jani.values import Write
+from exactprc.language.syntax import Assignment, Branch, Declaration, GuardedCommand, Node, Synchronisation
+
+_Target = tuple[int, Node]
+"""A level of assignments, and a variable or an element."""
+
+
+class Edges:
+    """`modules` has the commands of each automaton, and `scratch` the variables that live only within a step.
+
+    Writing `a[i]` assigns every element, most of them to itself. Two synchronised automata that write one array would
+    so seem to clash. Such *contested* writes are first noted in scratch variables, and then made one after the other.
+    """
+
+    def __init__(self, network: Network, automata: Sequence[Scope]) -> None:
+        self._network = network
+        self._nodes = network.nodes
+        self._automata = automata
+        self._owners = {node: each for each in network.variables for node in values.elements(each.in_step)}
+        self._writes: dict[tuple[Scope, JsonObject], list[tuple[Node, Write]]] = {}
+        self.scratch: list[Declaration] = []
+        self._translate_assignments()
+        self._notes = self._contested()
+        self._sublevels = len(automata) + 1 if self._notes else 1
+        self.modules = [[self._command(edge, scope) for edge in scope.source.objects("edges")] for scope in automata]
+
+    def _assignments(self) -> Iterator[tuple[Scope, JsonObject, JsonObject]]:
+        for scope in self._automata:
+            for edge in scope.source.objects("edges"):
+                for owner in (edge, *edge.objects("destinations")):
+                    yield from ((scope, edge, assignment) for assignment in owner.objects("assignments"))
+
+    def _translate_assignments(self) -> None:
+        """An assignment to a transient variable matters only if the state comes to depend on it. Others are rewards."""
+        by_target: dict[Variable, list[tuple[Scope, JsonObject]]] = {}
+        for scope, _, assignment in self._assignments():
+            by_target.setdefault(scope.target(assignment), []).append((scope, assignment))
+        pending = [variable for variable in by_target if not variable.is_transient]
+        passed: set[Variable] = set()
+        while pending:
+            for variable in pending:
+                for scope, assignment in by_target.get(variable, ()):
+                    self._writes[scope, assignment] = list(scope.writes(assignment, in_step=True))
+            pending = [each for each in self._network.read_in_step if each.is_transient and each not in passed]
+            passed.update(pending)
+            for variable in pending:
+                for element, start in values.paired(variable.in_step, initial_value(variable)):
+                    self._add_scratch(element, variable, start)
+
+    def _add_scratch(self, name: Node, like: Variable, start: Node) -> None:
+        self.scratch.append(Declaration(name.value, base_type(like.source), (), start, like.source.place))
+
+    def _contested(self) -> dict[_Target, dict[Scope, Write]]:
+        """For each contested target and each automaton that writes it, the scratch variables of its write."""
+        writers: dict[_Target, dict[Scope, None]] = {}
+        conditional = set()
+        for scope, edge, assignment in self._assignments():
+            for element, write in self._writes.get((scope, assignment), ()) if "action" in edge else ():
+                target = (_level(assignment), element)
+                writers.setdefault(target, {})[scope] = None
+                if write.test is not self._nodes.true:
+                    conditional.add(target)
+        return {
+            target: {scope: self._note(target[1]) for scope in scopes}
+            for target, scopes in writers.items()
+            if len(scopes) > 1 and target in conditional
+        }
+
+    def _note(self, element: Node) -> Write:
+        nodes, owner, number = self._nodes, self._owners[element], len(self.scratch)
+        test, value = (nodes.name(self._network.naming.fresh(f"{word} {number}")) for word in ("written", "value"))
+        self.scratch.append(Declaration(test.value, "bool", (), nodes.literal(False), owner.source.place))
+        self._add_scratch(value, owner, nodes.literal(False if base_type(owner.source) == "bool" else 0))
+        return Write(test, value)
+
+    def _command(self, edge: JsonObject, scope: Scope) -> GuardedCommand:
+        if edge.get("action", str, None) == "":
+            raise edge.error('the "action" is empty; leave the key out for a silent edge')
+        guard = self._nodes.all(
+            [scope.is_at(edge, edge.get("location")), scope.translator.wrapped(edge, "guard", True)]
+        )
+        branches = tuple(self._branch(edge, destination, scope) for destination in edge.objects("destinations"))
+        return GuardedCommand(edge.get("action", str, ""), guard, branches, edge.place)
+
+    def _branch(self, edge: JsonObject, destination: JsonObject, scope: Scope) -> Branch:
+        nodes = self._nodes
+        position = scope.position(destination, destination.get("location"))
+        assignments = [Assignment(scope.location, position)] if scope.location else []
+        by_target: dict[_Target, list[Write]] = {}
+        for assignment in (*edge.objects("assignments"), *destination.objects("assignments")):
+            for element, write in self._writes.get((scope, assignment), ()):
+                by_target.setdefault((_level(assignment), element), []).append(write)
+        for (level, element), writes in by_target.items():
+            test, value = values.merged(nodes, writes, f"{element.value} is updated twice in one branch")
+            new = Assignment(element.value, nodes.choose(test, value, element), level * self._sublevels)
+            notes = self._notes.get((level, element)) if "action" in edge else None
+            assignments += self._deferred(new, test, notes, scope) if notes else [new]
+        return Branch(scope.translator.wrapped(destination, "probability", 1), tuple(assignments))
+
+    def _deferred(self, new: Assignment, test: Node, notes: dict[Scope, Write], scope: Scope) -> list[Assignment]:
+        nodes, own = self._nodes, notes[scope]
+        is_alone = nodes.apply("!", nodes.any([note.test for note in notes.values() if note is not own]))
+        value = nodes.require(is_alone, own.value, f"a command synchronised with it also updates {new.variable}")
+        turn = new.level + 1 + self._automata.index(scope)
+        return [
+            Assignment(own.test.value, test, new.level),
+            Assignment(own.value.value, new.value, new.level),
+            Assignment(new.variable, nodes.choose(own.test, value, nodes.name(new.variable)), turn),
+        ]
+
+
+def _level(assignment: JsonObject) -> int:
+    return int(assignment.get("index", int, 0))
+
+
+def synchronisations(system: JsonObject, modules: Sequence[Sequence[GuardedCommand]]) -> list[Synchronisation]:
+    if len(modules) == 1 and "syncs" not in system:
+        actions = dict.fromkeys(command.action for command in modules[0])
+        return [Synchronisation(action, ((0, action),)) for action in actions]
+    result = [Synchronisation("", ((index, ""),)) for index in range(len(modules))]
+    for vector in system.objects("syncs"):
+        entries = vector.get("synchronise", list)
+        parts = tuple((index, action) for index, action in enumerate(entries) if action is not None)
+        if len(entries) != len(modules) or not parts or not all(isinstance(a, str) and a for _, a in parts):
+            raise vector.error('"synchronise" needs an action or null for each automaton, and at least one action')
+        result.append(Synchronisation(vector.get("result", str, ""), parts))
+    return result
