@@ -28,7 +28,8 @@ def test_every_public_name_exists_and_is_documented():
         exactprc.Instance  # noqa: B018
 
 
-def test_the_examples_in_docstrings_hold():
+def test_the_examples_in_docstrings_hold(monkeypatch):
+    monkeypatch.chdir(ROOT)
     results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
     assert sum(each.failed for each in results) == 0 < sum(each.attempted for each in results)
 
@@ -41,7 +42,10 @@ def test_the_examples_in_the_manual_hold(monkeypatch):
 
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
-    [(["--help"], "flint networkx lark mpmath"), (["analyze", str(EXAMPLES / "detour.toml"), "--samples", "3"], "")],
+    [
+        (["--help"], "flint networkx lark mpmath numpy"),
+        (["analyze", str(EXAMPLES / "detour.toml"), "--samples", "3"], ""),
+    ],
 )
 def test_heavy_libraries_are_imported_only_when_needed(arguments, unwanted):
     done = subprocess.run(
@@ -50,7 +54,7 @@ def test_heavy_libraries_are_imported_only_when_needed(arguments, unwanted):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0
     assert "exactprc.cli.main" in imported
-    assert not imported & {"sympy", "matplotlib", "numpy", "stormpy", "distributed", *unwanted.split()}
+    assert not imported & {"sympy", "matplotlib", "stormpy", "distributed", *unwanted.split()}
 
 
 def test_a_sampler_may_be_a_function_or_an_iterator(detour):

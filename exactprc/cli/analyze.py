@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> Output:
         exact=arguments.json,
         answered=answered,
     )
-    uncovered = "the range of the effect's probability, or the remarks"
+    uncovered = "the range of the effect's probability or the remarks"
     if details or arguments.report:
-        uncovered = "the range of the effect's probability, remarks, measures, baselines or margins"
+        uncovered = "measures, baselines or margins, nor " + uncovered
     return Output(None, written_lines(arguments, uncovered))

@@ -32,6 +32,7 @@ _TESTS = {
     ">=": operator.ge,
 }
 _OPPOSITES = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+_FROM_ZERO = {(">=", 1): (">", 0), ("<", 1): ("=", 0), ("<=", 0): ("=", 0)}
 _MOST_VALUES = 40
 _MOST_PAIRS = 40
 _MOST_NAMED = 60
@@ -83,8 +84,8 @@ class Comparison:
             return name if value else f"!{name}"
         if isinstance(value, str):
             return f"{name}{relation}" + (value if value.isascii() and value.isidentifier() else f'"{value}"')
-        if (relation, value) in ((">=", 1), ("<=", 0)) and self.feature.domain and self.feature.domain[0] == 0:
-            return f"{name}>0" if value else f"{name}=0"
+        if self.feature.domain and self.feature.domain[0] == 0:
+            relation, value = _FROM_ZERO.get((relation, value), (relation, value))
         return f"{name}{relation}{value}"
 
 

@@ -76,6 +76,8 @@ def _cuts(known: Sequence[Feature], condition: Condition, instances: Sequence[In
     hits = [sorted(first_hits(each.support, condition)) for each in instances]
     failing = terrain.mask({c for each, own in zip(instances, hits, strict=True) for c in failing_members(each, own)})
     passing = terrain.mask({state for own in hits for state in own}) & ~failing
+    if not passing.any():
+        passing = terrain.mask(condition.states) & ~failing
     if not all(hits) or not passing.any():
         return
     wrong, right = np.flatnonzero(failing), np.flatnonzero(passing)

@@ -42,7 +42,9 @@ def has_choices(model: ParametricMDP) -> bool:
 
 def lead_in(model: ParametricMDP, findings: int) -> str:
     under = ", under every policy," if has_choices(model) else ""
-    return f"It becomes more likely{under} the first time that" + " (depending on the parameters)" * (findings > 1)
+    return (
+        f"{'Depending on the parameters, it' if findings > 1 else 'It'} becomes more likely{under} the first time that"
+    )
 
 
 def levels(recall: Fraction, precision: Fraction) -> str:
@@ -156,7 +158,9 @@ def failure(claim: CheckedClaim, example: Counterexample, *, has_choices: bool) 
         given, overall = ("can be as low as", "can be as high as") if has_choices else ("is", "is")
         return (
             f"It is no cause there. Given the first hit at the end of this path, the probability of the effect {given} "
-            f"{probability(own)}, while overall it {overall} {probability(whole)}."
+            f"{probability(own)}, while overall it {overall} {probability(whole)}"
+            + "."
+            * ("..." not in probability(whole)[-3:])
         )
     event, level = ("the effect", claim.recall) if example.part == "recall" else ("a hit", claim.precision)
     share = min(own.upper / whole.lower, level)

@@ -90,7 +90,7 @@ def test_bound_prints_enough_digits_on_the_safe_side():
 
 
 def test_the_text_says_what_is_guaranteed():
-    text = " ".join(run("analyze", EXAMPLES / "grid_two_way.toml", "--samples", 30).out.split())
+    text = " ".join(run("analyze", EXAMPLES / "grid_two_way.toml", "--samples", 30, "--details").out.split())
     for words in ("C1 = {(x=", "all together with confidence 0.99", "30 fresh samples", "Same-sample", "ties decided"):
         assert words in text
 
@@ -121,7 +121,7 @@ def test_a_table_is_used_whole_and_validated_only_by_another(tmp_path):
     arguments = ("analyze", EXAMPLES / "detour.toml", "--samples-file", rows, "--delta", 0)
     facts = run_json(*arguments)
     assert (facts["samples"], facts["causes"][0]["count"], facts["validation"]) == (3, 2, None)
-    assert "nothing above is guaranteed" in run(*arguments).out
+    assert "none of this is guaranteed" in run(*arguments).out
     assert run_json(*arguments, "--validation-file", fresh)["validation"]["causes"][0]["count"] == 1
 
 
@@ -140,7 +140,7 @@ def test_an_empty_answer_claims_no_more_than_was_searched():
         return " ".join(run("analyze", *DETOUR, "--samples", 5, *flags).out.split())
 
     assert "At no search sample does a state raise" in text("--param", "p=0.3,q=0.6")
-    assert "No candidate set raises" in text("--param", "p=0.6,q=0.3", "--delta", "0.9")
+    assert "No candidate set raises" in text("--param", "p=0.6,q=0.3", "--delta", "0.9", "--details")
 
 
 def test_big_causes_with_the_same_summary_are_told_apart(tmp_path):
@@ -151,7 +151,9 @@ def test_big_causes_with_the_same_summary_are_told_apart(tmp_path):
         "[] s=1 & mod(x+y,2)=0 -> p:(s'=2) + 1-p:(s'=3);"
         "[] s=1 & mod(x+y,2)=1 -> p:(s'=3) + 1-p:(s'=2); endmodule"
     )
-    text = " ".join(run("analyze", model, "--effect", "s=2", "--param", "p=uniform(0,1)", "--samples", 10).out.split())
+    text = " ".join(
+        run("analyze", model, "--effect", "s=2", "--param", "p=uniform(0,1)", "--samples", 10, "--details").out.split()
+    )
     assert "One is (s=1,x=0,y=0)." in text
     assert "One is (s=1,x=0,y=1)." in text
 
