@@ -2,15 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from exactprc.errors import InputError
-from exactprc.language.closures import Compiled, State, evaluator, required_value
+from exactprc.language.closures import Compiled, Run, State, evaluator, required_value
 from exactprc.language.commands import CompiledCommand
+from exactprc.language.memo import Memo, Node, fork
+from exactprc.language.packing import Packing
+from exactprc.language.probes import truth_probes
 
 _MOST_ENTRIES = 200_000
 _FEW_VALUES = 32
 _MANY_TESTS = 8
+
+SET_BITS = 40
+"""No memory holds 2^SET_BITS sets of commands."""
 
 
 class _Entry(NamedTuple):
@@ -20,38 +27,91 @@ class _Entry(NamedTuple):
     tests: tuple[Compiled, ...]
 
 
-class _Fork:
-    """A node of the tree. It branches on `variable`; if that is None, its entries are tested one by one."""
+class _Split(NamedTuple):
+    """A branching on `variable`. `by_value` has the positions of the entries that need each value, or None."""
 
-    def __init__(self, entries: list[_Entry], decided: int, variable: int | None) -> None:
-        self.entries = entries
-        self.decided = decided
-        self.variable = variable
-        self.children: dict[Any, _Fork] = {}
-        self.by_value: dict[Any, list[int]] = {}
-        self.open = []
-        for position, (command, tests) in enumerate(entries):
-            if variable is None:
-                self.open.append((command, [evaluator(test) for test in tests]))
-            else:
-                values = (required_value(test) for test in tests if test.reads == 1 << variable)
-                self.by_value.setdefault(next(values, None), []).append(position)
+    entries: tuple[_Entry, ...]
+    decided: int
+    variable: int
+    by_value: dict[Any, list[int]]
 
 
 class GuardIndex:
-    """A decision tree on the variables that guards test alone (`s=3`, `x<N`), grown as states are met."""
+    """A decision tree on the variables that guards test alone (`s=3`, `x<N`), grown as states are met.
 
-    def __init__(self, commands: Sequence[CompiledCommand], domain_sizes: Sequence[int]) -> None:
-        self._domain_sizes = domain_sizes
+    `root.find` gives the number of the set of enabled commands. It is shifted to the module's own SET_BITS bits, so
+    the sum over all modules still tells the sets apart.
+    """
+
+    def __init__(self, commands: Sequence[CompiledCommand], packing: Packing, module: int) -> None:
+        self._packing = packing
+        self._shift = module * SET_BITS
+        self._sets: list[tuple[CompiledCommand, ...]] = []
+        self._numbers: dict[tuple[CompiledCommand, ...], int] = {}
+        self._nodes: dict[tuple[tuple[_Entry, ...], int], Node[int]] = {}
         self._stored = 0
-        self._root = self._fork([_Entry(command, command.guard) for command in commands], 0)
+        self.root = self._node(tuple(_Entry(command, command.guard) for command in commands), 0)
 
-    def enabled(self, state: State) -> list[CompiledCommand]:
-        fork = self._root
-        while fork.variable is not None:
-            fork = fork.children.get(state[fork.variable]) or self._grow(fork, fork.variable, state)
+    def enabled(self, total: int) -> tuple[CompiledCommand, ...]:
+        """This module's commands, given the sum of what all the roots found."""
+        return self._sets[total >> self._shift & (1 << SET_BITS) - 1]
+
+    def _node(self, entries: tuple[_Entry, ...], decided: int) -> Node[int]:
+        node = self._nodes.get((entries, decided))
+        if node is None:
+            self._stored += len(entries) + 1
+            variable = self._best_variable(entries, decided)
+            node = self._one_by_one(entries) if variable is None else self._branching(entries, decided, variable)
+            self._nodes[entries, decided] = node
+        return node
+
+    def _best_variable(self, entries: tuple[_Entry, ...], decided: int) -> int | None:
+        tested = Counter(
+            test.reads
+            for entry in entries
+            for test in entry.tests
+            if test.reads.bit_count() == 1 and not test.reads & decided
+        )
+        for bit, count in tested.most_common():
+            slot = self._packing.slots[bit.bit_length() - 1]
+            enough = 2 if slot.high - slot.low < _FEW_VALUES else _MANY_TESTS
+            if count >= max(enough, len(entries) / 4) and (not decided or self._stored < _MOST_ENTRIES):
+                return slot.position
+        return None
+
+    def _branching(self, entries: tuple[_Entry, ...], decided: int, variable: int) -> Node[int]:
+        split = _Split(entries, decided | 1 << variable, variable, {})
+        for position, entry in enumerate(entries):
+            values = (required_value(test) for test in entry.tests if test.reads == 1 << variable)
+            split.by_value.setdefault(next(values, None), []).append(position)
+        # A variable with one value has no bits, and a node without a mask would be a leaf.
+        return fork(self._packing.mask(1 << variable) or 1, partial(self._grow, split))
+
+    def _grow(self, split: _Split, parent: Node[int], packed: int) -> Node[int]:
+        state, bit = self._packing.unpack(packed), 1 << split.variable
+        entries = []
+        for position in sorted(split.by_value.get(state[split.variable], []) + split.by_value.get(None, [])):
+            command, tests = split.entries[position]
+            still_open = []
+            for test in tests:
+                verdict = _verdict(test, state) if test.reads == bit else None
+                if verdict is False:
+                    break
+                if verdict is None:
+                    still_open.append(test)
+            else:
+                entries.append(_Entry(command, tuple(still_open)))
+        child = parent.children[packed & parent.mask] = self._node(tuple(entries), split.decided)
+        return child
+
+    def _one_by_one(self, entries: tuple[_Entry, ...]) -> Node[int]:
+        runs = [(command, [evaluator(test) for test in tests]) for command, tests in entries]
+        tests = (test for entry in entries for test in entry.tests)
+        return Memo(self._packing, partial(truth_probes, tests), partial(self._number, runs)).root
+
+    def _number(self, entries: list[tuple[CompiledCommand, list[Run]]], state: State) -> int:
         found = []
-        for command, tests in fork.open:
+        for command, tests in entries:
             try:
                 for test in tests:
                     if not test(state):
@@ -60,33 +120,10 @@ class GuardIndex:
                     found.append(command)
             except InputError as error:
                 raise InputError(f"{command.origin} cannot evaluate its guard: {error}") from None
-        return found
-
-    def _grow(self, parent: _Fork, variable: int, state: State) -> _Fork:
-        bit = 1 << variable
-        entries = []
-        for position in sorted(parent.by_value.get(state[variable], []) + parent.by_value.get(None, [])):
-            command, tests = parent.entries[position]
-            verdicts = [_verdict(test, state) if test.reads == bit else None for test in tests]
-            if False not in verdicts:
-                entries.append(_Entry(command, tuple(t for t, v in zip(tests, verdicts, strict=True) if v is None)))
-        child = parent.children[state[variable]] = self._fork(entries, parent.decided | bit)
-        return child
-
-    def _fork(self, entries: list[_Entry], decided: int) -> _Fork:
-        self._stored += len(entries) + 1
-        tested = Counter(
-            test.reads
-            for entry in entries
-            for test in entry.tests
-            if test.reads.bit_count() == 1 and not test.reads & decided
-        )
-        for bit, count in tested.most_common():
-            variable = bit.bit_length() - 1
-            enough = 2 if self._domain_sizes[variable] <= _FEW_VALUES else _MANY_TESTS
-            if count >= max(enough, len(entries) / 4) and (not decided or self._stored < _MOST_ENTRIES):
-                return _Fork(entries, decided, variable)
-        return _Fork(entries, decided, None)
+        number = self._numbers.setdefault(tuple(found), len(self._sets))
+        if number == len(self._sets):
+            self._sets.append(tuple(found))
+        return number << self._shift
 
 
 def _verdict(test: Compiled, state: State) -> bool | None:

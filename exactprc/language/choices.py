@@ -1,0 +1,105 @@
+"""From the moves that were taken in each state to a model's choices: distinct targets, and a distribution over them."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import fmpq
+
+from exactprc.errors import InputError
+from exactprc.language.distributions import DistributionTable
+from exactprc.language.moves import Kind
+from exactprc.model.arrays import ChoiceArrays, Indices, StoredChoices
+
+
+class Taken(NamedTuple):
+    """State s has the moves `first_move[s]:first_move[s + 1]`. `targets` has an entry for each branch of each move.
+
+    From the state `merged_from` on, the moves of a state form one choice that takes each with the same probability.
+    """
+
+    first_move: Indices
+    kinds: Indices
+    targets: Indices
+    merged_from: int
+
+
+def form_choices(
+    taken: Taken, kinds: Sequence[Kind], table: DistributionTable, blame: Callable[[int, InputError], InputError]
+) -> StoredChoices:
+    """Distributions are numbered in the order in which choices first use them. `blame` names the state of an error."""
+    widths = np.array([_width(kind) for kind in kinds], np.int64)
+    first_choice, first_move = _group_moves(taken)
+    first_edge = _starts(widths[taken.kinds])[first_move]
+    owners = np.repeat(np.arange(len(first_edge) - 1), np.diff(first_edge))
+    repeats, earlier = _repeated(owners * len(first_choice) + taken.targets)
+    # Which branches meet: for each, the place in its choice of the first with the same target.
+    places = np.arange(len(owners))
+    places[repeats] = earlier
+    places -= first_edge[owners]
+
+    # Choices of one shape share their action and distribution. Most are one move whose branches stay apart.
+    shapes = taken.kinds[first_move[:-1]]
+    is_odd = np.diff(first_move) > 1
+    is_odd[owners[repeats]] = True
+    odd = np.flatnonzero(is_odd)
+    bounds = (each.tolist() for each in (first_move[odd], first_move[odd + 1], first_edge[odd], first_edge[odd + 1]))
+    keys = ((taken.kinds[a:b].tobytes(), places[c:d].tobytes()) for a, b, c, d in zip(*bounds, strict=True))
+    numbers: dict[tuple[bytes, bytes], int] = {}
+    shapes[odd] = [numbers.setdefault(key, len(kinds) + len(numbers)) for key in keys]
+
+    examples = np.full(len(kinds) + len(numbers), len(shapes))
+    np.minimum.at(examples, shapes, np.arange(len(shapes)))
+    distributions, actions = np.zeros((2, len(examples)), np.int64)
+    names: dict[str, int] = {}
+    for choice in np.sort(examples[examples < len(shapes)]).tolist():
+        own = [kinds[number] for number in taken.kinds[first_move[choice] : first_move[choice + 1]].tolist()]
+        action = own[0][0] if len({action for action, _ in own}) == 1 else ""
+        actions[shapes[choice]] = names.setdefault(action, len(names))
+        try:
+            meeting = places[first_edge[choice] : first_edge[choice + 1]].tolist()
+            distributions[shapes[choice]] = _distribution(own, meeting, table)
+        except InputError as error:
+            raise blame(int(np.searchsorted(first_choice, choice, "right")) - 1, error) from None
+
+    first_edge -= np.searchsorted(np.sort(repeats), first_edge)
+    arrays = ChoiceArrays(first_choice, first_edge, np.delete(taken.targets, repeats), distributions[shapes])
+    return StoredChoices(arrays, actions[shapes], list(names))
+
+
+def _width(kind: Kind) -> int:
+    width = 1
+    for outcome in kind[1]:
+        width *= len(outcome.probabilities)
+    return width
+
+
+def _starts(sizes: Indices) -> Indices:
+    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+
+
+def _group_moves(taken: Taken) -> tuple[Indices, Indices]:
+    """The first choice of each state, and the first move of each choice."""
+    opens = np.ones(len(taken.kinds) + 1, np.int64)
+    opens[taken.first_move[taken.merged_from] :] = 0
+    opens[taken.first_move[taken.merged_from :]] = 1
+    return _starts(opens)[taken.first_move], np.flatnonzero(opens)
+
+
+def _repeated(keys: Indices) -> tuple[Indices, Indices]:
+    """The positions of the keys that came before, and where each first came."""
+    order = np.argsort(keys, kind="stable")
+    ordered = keys[order]
+    again = np.flatnonzero(ordered[1:] == ordered[:-1]) + 1
+    return order[again], order[np.searchsorted(ordered, ordered[again])]
+
+
+def _distribution(moves: list[Kind], places: list[int], table: DistributionTable) -> int:
+    functions = table.functions
+    probabilities = []
+    for _, outcomes in moves:
+        terms = [functions.constant(fmpq(1, len(moves)))]
+        for outcome in outcomes:
+            terms = [functions.apply("mul", term, factor) for term in terms for factor in outcome.probabilities]
+        probabilities += terms
+    return table.add(places, probabilities, (outcome.command for _, outcomes in moves for outcome in outcomes))
