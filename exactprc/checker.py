@@ -4,8 +4,13 @@ This file stands alone. It uses the standard library only, and whole numbers and
 and optimises nothing: it tests inequalities, searches graphs and counts. docs/certificates.md gives the format and
 says why each rule is sound. Exit code 0 means valid, 1 rejected, 2 no certificate or past a limit.
 
-Notation: s0 is state 0. W(s) and V(s) are the least and greatest probability of reaching the effect from s. For a
-state c in a set, q is V in the model where c ends with the effect at probability W(c), and each other member d at V(d).
+    Part 1  The rules for a claim
+    Part 2  What a model and a condition mean
+    Part 3  Where the samples come from
+    Part 4  The rules for all causes, as `analyze` and `causes` state them; a claim certificate uses none of them
+    Part 5  Reading, limits and printing; these decide no verdict
+
+Notation: s0 is state 0. W(s) and V(s) are the least and greatest probability of reaching the effect from s.
 """
 
 # ruff: noqa: B905  (it also runs on Python 3.9, whose zip has no `strict`)
@@ -20,26 +25,1130 @@ import re
 import signal
 import sys
 import zlib
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable
-from decimal import Decimal
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate
+from functools import lru_cache
 from math import ceil, floor, isqrt, lcm
 from typing import Any, NamedTuple
+
+Record = dict[str, Any]
+States = frozenset[int]
+Point = dict[str, Fraction]
+Row = tuple[list[int], int]  # a choice: its targets, and the number of its distribution
+
+# ======================================================================================================================
+# Part 1. The rules for a claim
+# ======================================================================================================================
+
+
+class Claim(NamedTuple):
+    """The first hits of `condition` are a cause, with at least this recall and precision under every policy."""
+
+    condition: Condition
+    recall: Fraction
+    precision: Fraction
+
+
+class Game(NamedTuple):
+    """A run ends in `stops` or where it has no choice, and is paid `payoff` there, or else 0. So is an endless run."""
+
+    name: str
+    stops: States
+    payoff: dict[int, Any]
+
+
+def check_upper(mdp: MDP, bound: Vector, game: Game) -> None:
+    """Then every policy's expected payoff is at most `bound`."""
+    inner, ends = mdp.graph.region(game.stops)
+    values = bound.numerators
+    too_low = [s for s in ends if bound.excess(s, game.payoff.get(s, 0)) < 0]
+    mdp.forbid(too_low, "ends", game.name)
+    if not any(values):
+        return
+    rising = [s for s in inner for row in mdp.graph.rows[s] if mdp.gain(row, values, values[s]) > 0]
+    mdp.forbid(rising, "upper", game.name)
+    negative = frozenset(s for s in inner if values[s] < 0)
+    mdp.forbid(mdp.graph.traps(negative), "ranking", game.name)
+
+
+def check_lower(mdp: MDP, bound: Vector, game: Game, allowed: Callable[[int, int], bool] = lambda *_: True) -> None:
+    """Then some policy's expected payoff is at least `bound`: the one that picks at random a choice that keeps it."""
+    inner, ends = mdp.graph.region(game.stops)
+    values = bound.numerators
+
+    def keeps(state: int, choice: int) -> bool:
+        return allowed(state, choice) and mdp.gain(mdp.graph.rows[state][choice], values, values[state]) >= 0
+
+    too_high = [s for s in ends if bound.excess(s, game.payoff.get(s, 0)) > 0]
+    mdp.forbid(too_high, "ends", game.name)
+    keeping = {(s, choice) for s in inner for choice in range(len(mdp.graph.rows[s])) if keeps(s, choice)}
+    mdp.forbid(inner - {s for s, _ in keeping}, "lower", game.name)
+    positive = {s for s in inner if values[s] > 0}
+    leaving = mdp.graph.leading_to(mdp.graph.states - positive, lambda s, choice: (s, choice) in keeping)
+    mdp.forbid(positive - leaving, "ranking", game.name)
+
+
+def least_risk_game(mdp: MDP) -> Game:
+    """Its greatest payoff is -W."""
+    return Game("-W", frozenset(), dict.fromkeys(mdp.graph.effect, -1))
+
+
+def greatest_risk_game(mdp: MDP) -> Game:
+    """Its greatest payoff is V."""
+    return Game("V", frozenset(), dict.fromkeys(mdp.graph.effect, 1))
+
+
+def member_game(mdp: MDP, member: int, least: Fraction, greatest: dict[int, Fraction]) -> Game:
+    """The overall risk q of a policy that is safest after `member`, and most reckless after any other first hit."""
+    payoff = {**dict.fromkeys(mdp.graph.effect, 1), **greatest, member: least}
+    return Game(f"q for {mdp.names[member]}", frozenset([*greatest, member]), payoff)
+
+
+def recall_game(mdp: MDP, recall: Fraction, least: dict[int, Fraction]) -> Game:
+    """Its greatest payoff is that of recall * Pr(effect) - Pr(hit and effect)."""
+    at_hits = {hit: (recall - 1) * risk for hit, risk in least.items()}
+    return Game("recall", frozenset(least), {**dict.fromkeys(mdp.graph.effect, recall), **at_hits})
+
+
+def precision_game(precision: Fraction, least: dict[int, Fraction]) -> Game:
+    """Its greatest payoff is that of precision * Pr(hit) - Pr(hit and effect)."""
+    return Game("precision", frozenset(least), {hit: precision - risk for hit, risk in least.items()})
+
+
+def claim_holds(mdp: MDP, claim: Claim, witness: Record) -> bool:
+    """Whether the claim holds at one sample. The witness must prove the answer, be it yes or no."""
+    hits = mdp.graph.front(claim.condition.states)
+    verdict = witness["verdict"]
+    require((verdict == "no hits") == (not hits), "verdict", f"the condition has {len(hits)} first hits")
+    if verdict == "holds":
+        check_holds(mdp, claim, hits, witness)
+    elif verdict != "no hits":
+        check_fails(mdp, claim, hits, witness)
+    return bool(verdict == "holds")
+
+
+def check_holds(mdp: MDP, claim: Claim, hits: States, witness: Record) -> None:
+    check_upper(mdp, witness["min"], least_risk_game(mdp))
+    check_upper(mdp, witness["max"], greatest_risk_game(mdp))
+    least = {hit: -witness["min"].at(hit) for hit in hits}  # at most W
+    greatest = {hit: witness["max"].at(hit) for hit in hits}  # at least V
+
+    own_bounds: dict[int, Vector] = witness["members"]
+    require(own_bounds.keys() <= hits, "format", "a member is no first hit")
+    for member, bound in own_bounds.items():
+        check_upper(mdp, bound, member_game(mdp, member, least[member], greatest))
+        check_raising(mdp, hits, [member], least, bound)
+    # No payoff of a member's game exceeds V, so the bound on V serves all the others.
+    check_raising(mdp, hits, hits - own_bounds.keys(), least, witness["max"])
+
+    check_upper(mdp, witness["recall"], recall_game(mdp, claim.recall, least))
+    require(witness["recall"].at(0) <= 0, "witness", "the recall may be lower")
+    check_upper(mdp, witness["precision"], precision_game(claim.precision, least))
+    require(witness["precision"].at(0) <= 0, "witness", "the precision may be lower")
+
+
+def check_raising(mdp: MDP, hits: States, members: Collection[int], least: dict[int, Fraction], bound: Vector) -> None:
+    """Condition (S): under every policy that reaches a member first, the effect is more likely from there."""
+    overall = bound.at(0)
+    mdp.forbid([member for member in members if least[member] < overall], "witness", "q")
+    tied = {member for member in members if least[member] == overall}
+    if tied:
+        mdp.forbid(tied & mdp.reached_keeping(hits, bound, bound), "tie", "q")
+
+
+def check_fails(mdp: MDP, claim: Claim, hits: States, witness: Record) -> None:
+    check_lower(mdp, witness["min"], least_risk_game(mdp))
+    least = {hit: -witness["min"].at(hit) for hit in hits}  # some policy does as well
+    if witness["verdict"] == "no cause":
+        check_not_raising(mdp, hits, least, witness)
+        return
+    if witness["verdict"] == "low recall":
+        game = recall_game(mdp, claim.recall, least)
+    else:
+        game = precision_game(claim.precision, least)
+    check_lower(mdp, witness["lower"], game)
+    require(witness["lower"].at(0) > 0, "witness", f"the {game.name} may be high enough")
+
+
+def check_not_raising(mdp: MDP, hits: States, least: dict[int, Fraction], witness: Record) -> None:
+    """Under some policy that reaches the member first, the effect is no more likely from there than overall."""
+    member, bound = witness["state"], witness["lower"]
+    require(member in hits, "format", "the failing member is no first hit")
+    check_lower(mdp, witness["max"], greatest_risk_game(mdp))
+    greatest = {hit: witness["max"].at(hit) for hit in hits}  # some policy does as badly
+    check_lower(mdp, bound, member_game(mdp, member, least[member], greatest))
+    require(bound.at(0) >= least[member], "witness", f"state {mdp.names[member]} may raise the probability")
+    if bound.at(0) == least[member]:
+        require(member in mdp.reached_keeping(hits, bound, bound), "tie", f"state {mdp.names[member]} is not reached")
+
+
+def check_count(what: str, stated: int, found: int) -> None:
+    require(stated == found, "count", f"{what} is {found}, not {stated}")
+
+
+def check_bound(what: str, samples: int, count: int, bound: Fraction, risk: Fraction) -> None:
+    """If the true share is below `bound`, then a count as high has a probability of at most `risk`."""
+    require(bound == 0 or (bound > 0 and tail_sign(samples, count, bound, risk) <= 0), "bound", f"{what} is too high")
+
+
+def tail_sign(samples: int, successes: int, t: Fraction, risk: Fraction) -> int:
+    """The sign of: the chance of that many successes or more, if each has probability t, minus `risk`."""
+    if successes == 0 or t >= 1:
+        return 1
+    if t <= 0:
+        return -1
+    a, b = t.numerator, t.denominator
+
+    def split(start: int, stop: int) -> tuple[int, int, int]:
+        """The term for i + 1 failures is that for i, times a ratio. Returns P, Q and T for the ratios in the range.
+
+        P/Q is their product, and T/Q the sum of their partial products.
+        """
+        if stop - start == 1:
+            return (samples - start) * (b - a), stop * a, (samples - start) * (b - a)
+        p1, q1, t1 = split(start, (start + stop) // 2)
+        p2, q2, t2 = split((start + stop) // 2, stop)
+        return p1 * p2, q1 * q2, t1 * q2 + p1 * t2
+
+    _, q, rest = split(0, samples - successes) if successes < samples else (1, 1, 0)
+    # The tail is t^samples * (1 + rest/q).
+    difference = a**samples * (q + rest) * risk.denominator - b**samples * q * risk.numerator
+    return int(difference > 0) - int(difference < 0)
+
+
+class MDP:
+    """The model at one sample. `weights` has each distribution as whole numbers, with their sum."""
+
+    def __init__(self, model: Model, graph: Graph, weights: dict[int, tuple[list[int], int]]) -> None:
+        self.model, self.names, self.graph, self.weights = model, model.names, graph, weights
+
+    def gain(self, row: Row, after: list[int], before: int) -> int:
+        """Has the sign of: the average of `after` one step along `row`, minus `before`."""
+        targets, distribution = row
+        weights, total = self.weights[distribution]
+        result = -total * before
+        for target, weight in zip(targets, weights):
+            result += weight * after[target]
+        return result
+
+    def reached_keeping(self, stops: States, after: Vector, before: Vector) -> set[int]:
+        """The states reached by choices whose average of `after` is at least `before`. The two have one scale."""
+        return self.graph.reached(stops, lambda s, row: self.gain(row, after.numerators, before.numerators[s]) >= 0)
+
+    def forbid(self, states: Collection[int], rule: str, what: str) -> None:
+        if states:
+            require(False, rule, f"state {self.names[min(states)]}, in the bounds on {what}")
+
+
+class Graph:
+    """The reachable states and their choices, without edges of probability 0."""
+
+    def __init__(self, rows: dict[int, list[Row]], effect: States) -> None:
+        self.rows, self.states, self.effect = rows, frozenset(rows), effect.intersection(rows)
+        self.sources: dict[int, list[tuple[int, int]]] = {state: [] for state in rows}
+        for state in rows:
+            for choice, (targets, _) in enumerate(rows[state]):
+                for target in targets:
+                    self.sources[target].append((state, choice))
+        # Most samples share their graph, and ask it the same questions.
+        self.region = lru_cache(32)(self._region)
+        self.traps = lru_cache(32)(self._traps)
+
+    def reached(self, stops: Collection[int], allowed: Callable[[int, Row], bool] = lambda *_: True) -> set[int]:
+        """The states on paths from s0 that take `allowed` choices and end at their first state in `stops`."""
+
+        def successors(state: int) -> list[int]:
+            rows = [] if state in stops else self.rows[state]
+            return [target for row in rows if allowed(state, row) for target in row[0]]
+
+        return search([0], successors)
+
+    def leading_to(self, goals: Iterable[int], allowed: Callable[[int, int], bool] = lambda *_: True) -> set[int]:
+        """The states with a path of `allowed` choices to `goals`."""
+        return search(goals, lambda target: [s for s, choice in self.sources[target] if allowed(s, choice)])
+
+    def front(self, states: States) -> States:
+        """Those of `states` that can be reached without passing another. Condition (M) is: all of them."""
+        return states & self.region(states)[1]
+
+    def _region(self, stops: States) -> tuple[States, States]:
+        """Of the states up to `stops`, those where a run goes on and those where it ends."""
+        reached = frozenset(self.reached(stops))
+        inner = frozenset(state for state in reached if self.rows[state] and state not in stops)
+        return inner, reached - inner
+
+    def _traps(self, states: States) -> States:
+        """Those of `states` from which some policy never leaves them."""
+        leaving: dict[int, set[int]] = {state: set() for state in self.rows}
+
+        def is_last(state: int, choice: int) -> bool:
+            leaving[state].add(choice)
+            return len(leaving[state]) == len(self.rows[state])
+
+        return states - self.leading_to(self.states - states, is_last)
+
+
+def search(starts: Iterable[int], step: Callable[[int], Iterable[int]]) -> set[int]:
+    """All that can be reached from `starts`."""
+    seen = set(starts)
+    queue = list(seen)
+    for state in queue:
+        for target in step(state):
+            if target not in seen:
+                seen.add(target)
+                queue.append(target)
+    return seen
+
+
+# ======================================================================================================================
+# Part 2. What a model and a condition mean
+# ======================================================================================================================
+
+# A value is a fraction, or None for what has no value. True is 1 and false is 0.
+OPERATIONS: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(["add", "+"], operator.add),
+    **dict.fromkeys(["sub", "-"], operator.sub),
+    **dict.fromkeys(["mul", "*"], operator.mul),
+    **dict.fromkeys(["div", "/"], lambda a, b: Fraction(a) / b if b else None),
+    **dict.fromkeys(["equal", "=", "<=>"], operator.eq),
+    **dict.fromkeys(["less", "<"], operator.lt),
+    "!=": operator.ne,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "!": operator.not_,
+    "neg": operator.neg,
+    "min": min,
+    "max": max,
+    "floor": floor,
+    "ceil": ceil,
+    "round": lambda a: floor(a + Fraction(1, 2)),
+    "mod": lambda a, b: a % b if b > 0 else None,
+    "pow": lambda a, b: Fraction(a) ** b.numerator if b.denominator == 1 and (a or b >= 0) else None,
+}
+# Each gives a test, the value where that is not 0, and the value where it is.
+BRANCHES: dict[str, Callable[..., tuple[Any, Any, Any]]] = {
+    "if": lambda a, b, c: (a, b, c),
+    "?": lambda a, b, c: (a, b, c),
+    "&": lambda a, b: (a, b, 0),
+    "|": lambda a, b: (a, 1, b),
+    "=>": lambda a, b: (a, b, 1),
+}
+TRUTHS = {"true": 1, "false": 0}
+ADDED_START = "start"
+
+
+def apply(operation: str, operands: list[Any], meter: Meter) -> Any:
+    if operation in BRANCHES:
+        test, then, otherwise = BRANCHES[operation](*operands)
+        if test is None:
+            return None
+        return then if test else otherwise
+    if any(operand is None for operand in operands):
+        return None
+    meter.charge_operation(operation, operands)
+    return OPERATIONS[operation](*operands)
+
+
+def running_sums(numbers: Iterable[Fraction], meter: Meter) -> list[Fraction]:
+    sums = [Fraction(0)]
+    for number in numbers:
+        sums.append(apply("add", [sums[-1], number], meter))
+    return sums[1:]
+
+
+class Model:
+    """The parametric MDP. `conditions` collects those that the certificate goes on to state."""
+
+    def __init__(self, record: Record, choices: list[list[Record]], constants: dict[int, Fraction], meter: Meter):
+        self.record, self.choices, self.constants, self.meter = record, choices, constants, meter
+        self.names: list[str] = record["states"]
+        self.effect = frozenset(record["effect"])
+        self.numbers = {name: state for state, name in enumerate(self.names)}
+        self.parameters = {term[1] for term in record["terms"] if term[0] == "parameter"}
+        self.conditions: list[Condition] = []
+        self.graph = lru_cache(4)(self._graph)
+
+    def instance(self, point: Point) -> MDP:
+        values = self.evaluate(point)
+        graph, users = self.graph(frozenset(term for term, value in enumerate(values) if not value))
+        weights = {}
+        for distribution, state in users.items():
+            rows = [[values[term] for term in terms] for terms in self.record["distributions"][distribution]]
+            require(all(map(self.is_distribution, rows)), "distribution", f"state {self.names[state]}")
+            weights[distribution] = self.whole_numbers([probability for probability in rows[0] if probability])
+        return MDP(self, graph, weights)
+
+    def evaluate(self, point: Point) -> list[Any]:
+        """The value of each term."""
+        values: list[Any] = []
+        for position, (operation, *operands) in enumerate(self.record["terms"]):
+            if operation == "constant":
+                values.append(self.constants[position])
+            elif operation == "parameter":
+                values.append(point[operands[0]])
+            else:
+                values.append(apply(operation, [values[operand] for operand in operands], self.meter))
+        return values
+
+    def is_distribution(self, row: list[Any]) -> bool:
+        return all(value is not None and value >= 0 for value in row) and running_sums(row, self.meter)[-1] == 1
+
+    def whole_numbers(self, probabilities: list[Fraction]) -> tuple[list[int], int]:
+        total = 1
+        for probability in probabilities:
+            self.meter.charge(total.bit_length() * probability.denominator.bit_length())
+            total = lcm(total, probability.denominator)
+        self.meter.charge(len(probabilities) * total.bit_length() ** 2 // 4)
+        weights = [each.numerator * (total // each.denominator) for each in probabilities]
+        return weights, sum(weights)
+
+    def _graph(self, zeros: States) -> tuple[Graph, dict[int, int]]:
+        """The graph where the terms in `zeros` vanish, and a state for each distribution that it uses."""
+        rows: dict[int, list[Row]] = {}
+        users: dict[int, int] = {}
+
+        def successors(state: int) -> list[int]:
+            rows[state] = []
+            for choice in self.choices[state]:
+                terms = self.record["distributions"][choice["by"]][0]
+                targets = [target for target, term in zip(choice["to"], terms) if term not in zeros]
+                rows[state].append((targets, choice["by"]))
+                users.setdefault(choice["by"], state)
+            return [target for targets, _ in rows[state] for target in targets]
+
+        search([0], successors)
+        return Graph(rows, self.effect), users
+
+    def parameters_in_use(self) -> set[str]:
+        """Those that occur in the probability of an edge that may be reached."""
+        terms = self.record["terms"]
+        _, users = self.graph(frozenset())
+        edges = [term for distribution in users for term in self.record["distributions"][distribution][0]]
+        used = search(edges, lambda term: [each for each in terms[term][1:] if isinstance(each, int)])
+        return {terms[term][1] for term in used if terms[term][0] == "parameter"}
+
+    def own_values(self, point: list[list[str]]) -> dict[str, str]:
+        return {name: text for name, text in point if name in self.parameters}
+
+    def states(self, names: list[str]) -> States:
+        require(len(set(names)) == len(names) and set(names) <= self.numbers.keys(), "format", "unknown state")
+        return frozenset(self.numbers[name] for name in names)
+
+    def expect(self, stated: list[str], found: Collection[int], rule: str, what: str) -> None:
+        for state in sorted(self.states(stated).symmetric_difference(found)):
+            require(False, rule, f"state {self.names[state]} is wrongly {'not ' * (state in found)}listed as {what}")
+
+
+class Condition(NamedTuple):
+    """`text` and `definitions` are printed from the nodes that gave `states`. `marks` are the labels given as lists."""
+
+    states: States
+    text: str
+    definitions: dict[str, str]
+    marks: dict[str, States]
+
+
+def satisfying(model: Model, nodes: list[list[Any]]) -> States:
+    """The states outside the effect at which the last node is true."""
+    leaves = [node for node in nodes if node[0] in ("variable", "word", "mark")]
+    marks = {node[1]: frozenset(node[2:]) for node in leaves if node[0] == "mark"}
+    model.meter.charge(len(leaves) * len(model.names) * STEP_COST)
+
+    def leaf(node: list[Any], state: int, values: dict[str, str]) -> Any:
+        if node[0] == "mark":
+            return state in marks[node[1]]
+        if node[0] == "word":
+            return values[node[1]] == node[2]
+        return whole_or_truth(values[node[1]])
+
+    @lru_cache(2**16)
+    def value(leaf_values: tuple[Any, ...]) -> Any:
+        model.meter.charge(len(nodes) * STEP_COST)
+        unread = iter(leaf_values)
+        values: list[Any] = []
+        for operation, *operands in nodes:
+            if operation in ("variable", "word", "mark"):
+                values.append(next(unread))
+            elif operation == "literal":
+                values.append(literals[operands[0]])
+            elif operation == "define":
+                values.append(values[operands[1]])
+            else:
+                values.append(apply(operation, [values[operand] for operand in operands], model.meter))
+        return values[-1]
+
+    numbers = [node[1] for node in nodes if node[0] == "literal" and node[1] not in TRUTHS]
+    literals = {**TRUTHS, **{text: model.meter.number(text) for text in numbers}}
+    found = set()
+    for state, name in enumerate(model.names):
+        if state in model.effect or (state == 0 and name == ADDED_START):
+            continue
+        variables = variables_of(name)
+        holds = value(tuple(leaf(node, state, variables) for node in leaves))
+        require(holds is not None, "format", f"the condition has no value in state {name}")
+        if holds:
+            found.add(state)
+    return frozenset(found)
+
+
+# ======================================================================================================================
+# Part 3. Where the samples come from
+# ======================================================================================================================
+
+THE_INSTANCE = "the instance"
+IRRATIONAL_LAWS = ("beta", "truncnormal", "loguniform", "dirichlet")
+Redraw = Callable[[Record, int, str, int], Point]
+"""Given the record of the laws, a seed, a stream and an index, draws from the irrational laws too."""
+
+
+class Law(NamedTuple):
+    """`sums` are the running sums of the weights of a discrete law."""
+
+    names: list[str]
+    keyword: str
+    numbers: list[Fraction]
+    sums: list[Fraction]
+
+
+class Draws:
+    """The samples that a seed gives, as docs/sampling.md specifies them."""
+
+    def __init__(self, record: Record, meter: Meter, redraw: Redraw | None) -> None:
+        self.record, self.meter, self.redraw = record, meter, redraw
+        self.seed: int = record["seed"]
+        require(self.seed < 2**256, "format", "the seed is too large")
+        require(1 <= record["grid_digits"] <= 60, "format", "the grid has 1 to 60 digits")
+        self.cells: int = 10 ** record["grid_digits"]
+        self.weights = [meter.number(part["weight"]) for part in record["mixture"]]
+        self.sums = self.checked_sums(self.weights)
+        self.parts = [[self.checked_law(law) for law in part["laws"]] for part in record["mixture"]]
+        self.names = {name for law in self.parts[0] for name in law.names}
+        for laws in self.parts:
+            names = [name for law in laws for name in law.names]
+            require(sorted(names) == sorted(self.names), "format", "a parameter has two laws, or none in some part")
+        self.unconfirmed: set[str] = set()
+
+    def checked_sums(self, weights: list[Fraction]) -> list[Fraction]:
+        sums = running_sums(weights, self.meter)
+        require(min(weights) > 0 and sums[-1] == 1, "distribution", "the weights of a law or mixture")
+        return sums
+
+    def checked_law(self, record: Record) -> Law:
+        names, (keyword, *texts) = record["names"], record["law"]
+        numbers = [self.meter.number(text) for text in texts]
+        require(is_law(names, keyword, len(numbers)), "format", f"{keyword[:20]!r} is no law of {len(names)} names")
+        if keyword in ("uniform", "triangular"):
+            is_range = numbers == sorted(numbers) and numbers[0] < numbers[-1]
+            require(is_range, "distribution", f"the range of {names[0]}")
+        return Law(names, keyword, numbers, self.checked_sums(numbers[1::2]) if keyword == "discrete" else [])
+
+    def check(self, point: Point, stream: str, index: int) -> None:
+        def level(label: str) -> Fraction:
+            text = f"exactprc/1/{self.seed}/{stream}/{index}/{label}"
+            return Fraction(int(hashlib.sha256(text.encode()).hexdigest(), 16), 2**256)
+
+        laws = self.parts[bisect_right(self.sums, level("#component"))]
+        drawn = {law.names[0]: self.value(law, level(law.names[0])) for law in laws if is_rational(law)}
+        if len(drawn) < len(self.names):
+            drawn = {**(self.redraw(self.record, self.seed, stream, index) if self.redraw else point), **drawn}
+        if not self.redraw:
+            self.unconfirmed.update(name for law in laws if not is_rational(law) for name in law.names)
+        for name in sorted(point.keys() | self.names):
+            require(name in point and name in self.names and point[name] == drawn[name], "seed", f"parameter {name}")
+
+    def value(self, law: Law, level: Fraction) -> Fraction:
+        if law.keyword == "fixed":
+            return law.numbers[0]
+        if law.keyword == "discrete":
+            return law.numbers[2 * bisect_right(law.sums, level)]
+        self.meter.charge(16 * max(map(height, law.numbers)) ** 2)
+        low, high = law.numbers[0], law.numbers[-1]
+        cell = floor(level * self.cells)
+        if law.keyword == "triangular":
+            middle = Fraction(2 * cell + 1, 2 * self.cells)
+            peak = (law.numbers[1] - low) / (high - low)
+            if middle < peak:
+                cell = isqrt(floor(middle * peak * self.cells**2))
+            else:
+                cell = self.cells - 1 - isqrt(ceil((1 - middle) * (1 - peak) * self.cells**2) - 1)
+        return low + (high - low) * Fraction(2 * cell + 1, 2 * self.cells)
+
+    def has_grid(self) -> bool:
+        return any(law.keyword not in ("fixed", "discrete") for laws in self.parts for law in laws)
+
+
+def is_rational(law: Law) -> bool:
+    return law.keyword not in IRRATIONAL_LAWS
+
+
+def claim_seed(model: Model, draws: Draws, claims: list[Claim], samples: int) -> int:
+    """The seed of a claim certificate's samples: a digest of all that its claims are about."""
+    order = sorted(range(len(model.names)), key=model.names.__getitem__)
+    rank = {state: position for position, state in enumerate(order)}
+    terms: list[str] = []
+    for position, (operation, *operands) in enumerate(model.record["terms"]):
+        if operation == "constant":
+            terms.append(digest([operation, hexadecimal(model.constants[position])]))
+        elif operation == "parameter":
+            terms.append(digest([operation, *operands]))
+        else:
+            terms.append(digest([operation, *(terms[operand] for operand in operands)]))
+
+    def ranks(states: States) -> list[int]:
+        return sorted(rank[state] for state in states)
+
+    def edges(choice: Record) -> list[tuple[int, str]]:
+        row = model.record["distributions"][choice["by"]][0]
+        return sorted((rank[target], terms[term]) for target, term in zip(choice["to"], row))
+
+    def spelled(laws: list[Law]) -> list[Any]:
+        return sorted((law.names, law.keyword, [hexadecimal(each) for each in law.numbers]) for law in laws)
+
+    mixture = [[hexadecimal(weight), spelled(laws)] for weight, laws in zip(draws.weights, draws.parts)]
+    stated = sorted((ranks(c.condition.states), hexadecimal(c.recall), hexadecimal(c.precision)) for c in claims)
+    graph = [sorted(map(edges, model.choices[state])) for state in order]
+    settings = [draws.record["seed"], samples, draws.record["grid_digits"]]
+    return int(digest([*settings, mixture, stated, rank[0], ranks(model.effect), graph]), 16)
+
+
+def row_digest(point: Point, names: Iterable[str]) -> str:
+    """Stands for the values that a supplied sample gives to the parameters in `names`."""
+    return digest([[name, hexadecimal(point[name])] for name in sorted(names)])
+
+
+def table_digest(rows: Iterable[str]) -> str:
+    """Stands for a table, given the digests of its rows in any order."""
+    return digest(sorted(rows))
+
+
+def digest(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, separators=(",", ":")).encode()).hexdigest()
+
+
+def hexadecimal(number: Fraction) -> str:
+    return f"{number.numerator:x}/{number.denominator:x}"
+
+
+def is_coarse(grid_digits: int, samples: int) -> bool:
+    """Whether one cell of the grid weighs more than a hundredth of one sample."""
+    return bool(10**grid_digits < 100 * samples)
+
+
+class Sampling:
+    """Reads the samples of a certificate, holds the seeded ones to their seed, and says what is left to trust."""
+
+    def __init__(self, reader: Reader, model: Model, drawn: Record | None, origins: dict[str, str | None]) -> None:
+        self.reader, self.model, self.origins = reader, model, origins
+        is_seeded = next(iter(origins.values())) is None
+        require(is_seeded == (drawn is not None), "seed", "the seed is not in use")
+        self.draws = None if drawn is None else Draws(drawn, reader.meter, reader.redraw)
+        self.in_use = model.parameters_in_use()
+        self.rows: dict[str, list[str]] = {}
+
+    def samples(self, stream: str, count: int, form: Record) -> Iterator[tuple[Record, MDP]]:
+        require(count > 0, "format", f"there are no {stream} samples")
+        self.rows[stream] = []
+        for index in range(count):
+            name = f"sample {index + 1}" if stream == "check" else f"{stream} sample {index + 1}"
+            record, point = self.reader.sample(name, form, count)
+            if self.origins[stream] is None:
+                require(self.draws, "seed", "there is no seed")
+                self.draws.check(point, stream, index)  # type: ignore[union-attr]
+            self.rows[stream].append(row_digest(point, self.in_use))
+            yield record, self.model.instance(point)
+
+    def tables(self) -> Record:
+        """What is known of the samples that have no seed."""
+        found = {}
+        for stream, rows in self.rows.items():
+            if self.origins[stream] is not None:
+                found[stream] = {"rows": len(rows), "distinct": len(set(rows)), "digest": table_digest(rows)}
+        if "validation" in found:
+            searched = set(self.rows["search"])
+            found["validation"]["also_search"] = sum(row in searched for row in self.rows["validation"])
+        return found
+
+    def warnings(self) -> list[str]:
+        notes = []
+        if self.draws:
+            for name in sorted(self.draws.names - self.in_use):
+                notes.append(f"The law of {name} affects nothing: no probability of the model depends on {name}.")
+            digits = self.draws.record["grid_digits"]
+            if self.draws.has_grid() and is_coarse(digits, max(map(len, self.rows.values()))):
+                notes.append(f"The grid is coarse: the bounds are for {10**digits:,} values of a law, not for all.")
+        if reused := self.tables().get("validation", {}).get("also_search"):
+            total = len(self.rows["validation"])
+            notes.append(f"{reused:,} of {total:,} validation rows are also search rows. Reused rows validate nothing.")
+        return notes
+
+    def assumptions(self) -> list[str]:
+        notes = ["The samples are independent, and their distribution is the one that matters."]
+        if self.draws and "check" in self.rows:
+            notes.append(
+                "SHA-256 gives random bits. The samples follow from a digest of the model, the laws, the claims, their "
+                "number and the seed. Each further try, with any of these changed, risks 1 - beta again."
+            )
+        elif self.draws:
+            notes.append("SHA-256 gives random bits, and the seed and the settings were not picked for their result.")
+        if self.draws and self.draws.has_grid():
+            digits = self.draws.record["grid_digits"]
+            notes.append(f"Each continuous law may be replaced by its grid of 10^{digits} equally likely values.")
+        if self.draws and self.draws.unconfirmed:
+            names = ", ".join(sorted(self.draws.unconfirmed))
+            notes.append(f"The values of {names} follow from the seed and their law.")
+        if listed := [self.origins[stream] for stream in self.tables()]:
+            notes.append(f"The samples in {listed}, which have no seed, were not selected or reused.")
+        if "check" in self.tables():
+            notes.append("The claims were chosen without a look at those samples.")
+        if "validation" in self.rows:
+            notes.append("The causes were chosen without a look at the validation samples.")
+        return notes
+
+
+class Tally:
+    """Claims, and how often each has held so far."""
+
+    def __init__(self, model: Model, stated: list[Record]) -> None:
+        self.model, self.stated = model, stated
+        self.claims = [read_claim(model, each) for each in stated]
+        self.counts = [0] * len(stated)
+
+    def add(self, mdp: MDP, witnesses: list[Record]) -> bool:
+        """Count one sample. Returns whether any claim holds there."""
+        require(len(witnesses) == len(self.claims), "format", "each claim needs one witness")
+        holding = [claim_holds(mdp, claim, read_witness(mdp, each)) for claim, each in zip(self.claims, witnesses)]
+        self.counts = [count + holds for count, holds in zip(self.counts, holding)]
+        return any(holding)
+
+    def proved(self, samples: int, risk: Fraction) -> list[Record]:
+        """The claims in words, once their counts and bounds are checked."""
+        results = []
+        for number, (claim, stated, count) in enumerate(zip(self.claims, self.stated, self.counts), 1):
+            bound = self.model.meter.share(stated["at_least"])
+            check_count(f"claim {number}: the count", stated["count"], count)
+            check_bound(f"claim {number}: the bound", samples, count, bound, risk)
+            results.append({**stated, **described(claim.condition)})
+        return results
+
+
+def check_claims(reader: Reader, model: Model, statement: Record) -> tuple[Record, list[str]]:
+    """A claim certificate, from its statement to its last sample."""
+    settings = statement["check"]
+    beta, samples = reader.meter.number(settings["beta"]), settings["samples"]
+    require(0 < beta < 1 and statement["claims"], "format", "beta is out of range, or there is no claim")
+    tally = Tally(model, statement["claims"])
+    sampling = Sampling(reader, model, settings["drawn"], {"check": settings["origin"]})
+    if sampling.draws:
+        sampling.draws.seed = claim_seed(model, sampling.draws, tally.claims, samples)
+    for record, mdp in sampling.samples("check", samples, CLAIM_SAMPLE):
+        tally.add(mdp, record["claims"])
+    reader.begin("the claims")
+    facts = {"kind": "claims", **settings, "claims": tally.proved(samples, (1 - beta) / len(tally.claims))}
+    if settings["origin"] == THE_INSTANCE and samples == 1:
+        return {**facts, "point": model.own_values(record["point"]), "tables": {}, "warnings": []}, []
+    return {**facts, "tables": sampling.tables(), "warnings": sampling.warnings()}, sampling.assumptions()
+
+
+# ======================================================================================================================
+# Part 4. The rules for all causes, as `analyze` and `causes` state them
+# ======================================================================================================================
+# For a state c in a set, q is the greatest payoff of its `member_game`.
+
+YES, TIED_YES, TIED_NO, NO, NOT_ASKED = "C", "T", "t", "n", "-"
+VISIT_SCALE = 2**32
+
+
+class Bounds:
+    """Two vectors of one scale that enclose W, V or q, once they are checked."""
+
+    def __init__(self, mdp: MDP, low: Vector, high: Vector) -> None:
+        self.mdp, self.low, self.high = mdp, low, high
+        self.lower, self.upper, self.scale = low.numerators, high.numerators, low.scale
+        self.searches: dict[tuple[States, bool], set[int]] = {}
+
+    def reached_attaining(self, stops: States, surely: bool) -> set[int]:
+        """The states reached by choices that surely, or else possibly, attain the maximum."""
+        if (stops, surely) not in self.searches:
+            after, before = (self.low, self.high) if surely else (self.high, self.low)
+            self.searches[stops, surely] = self.mdp.reached_keeping(stops, after, before)
+        return self.searches[stops, surely]
+
+
+class Stage:
+    """Checked bounds on W and V over one scale, and the verdicts that follow from them."""
+
+    def __init__(self, mdp: MDP, record: Record) -> None:
+        self.mdp, self.vectors = mdp, StageVectors(mdp, record)
+        self.W = W = self.vectors.bounds(record["min"])
+        self.V = V = self.vectors.bounds(record["max"] or record["min"])
+        policy = self.vectors.plain(record["policy"])
+        check_upper(mdp, W.low.negated(), least_risk_game(mdp))
+        check_lower(mdp, W.high.negated(), least_risk_game(mdp))
+        check_upper(mdp, V.high, greatest_risk_game(mdp))
+        check_lower(mdp, V.low, greatest_risk_game(mdp), lambda s, choice: choice == policy[s] or not V.lower[s])
+        self.programs = dict(map(self.checked_program, record["programs"]))
+
+        # The Markov chain of the policy, up to where its lower bound is 0.
+        rows = mdp.graph.rows
+        self.step = {state: rows[state][policy[state]] for state in rows if rows[state] and V.lower[state]}
+        self.chain = self.passed(avoiding=None) & self.step.keys()
+        self.chance = {} if record["visits"] is None else self.arrivals(self.vectors.plain(record["visits"]))
+
+    def checked_program(self, program: Record) -> tuple[tuple[int, States], Bounds]:
+        mdp, c, others = self.mdp, program["state"], frozenset(program["others"])
+        is_posed = c in mdp.graph.states - mdp.graph.effect - others and others <= mdp.graph.states
+        require(is_posed, "format", "a program is ill-posed")
+        q = self.vectors.bounds(program)
+        check_upper(mdp, q.high, member_game(mdp, c, self.W.high.at(c), {d: self.V.high.at(d) for d in others}))
+        check_lower(mdp, q.low, member_game(mdp, c, self.W.low.at(c), {d: self.V.low.at(d) for d in others}))
+        return (c, others), q
+
+    def passed(self, avoiding: int | None) -> set[int]:
+        return search([0], lambda state: self.step[state][0] if state in self.step and state != avoiding else ())
+
+    def arrivals(self, visits: list[int]) -> dict[int, int]:
+        """Upper bounds on the expected arrivals at each state from elsewhere, so on the chance of reaching it."""
+        arriving, staying = Counter({0: VISIT_SCALE}), Counter[int]()
+        for state in self.chain:
+            targets, distribution = self.step[state]
+            weights, total = self.mdp.weights[distribution]
+            for target, weight in zip(targets, weights):
+                flow = (weight * visits[state] + total - 1) // total
+                (staying if target == state else arriving)[target] += flow
+        self.mdp.forbid([s for s in self.chain if visits[s] < arriving[s] + staying[s]], "visits", "V")
+        return arriving
+
+    def by_comparison(self, c: int) -> str | None:
+        W, V = self.W, self.V
+        if W.lower[c] > V.upper[0]:
+            return YES
+        if W.upper[c] < W.lower[0] or V.upper[c] < V.lower[0]:
+            return NO
+        return None
+
+    def by_avoidance(self, c: int) -> str | None:
+        """If the policy reaches c with probability h, then q(s0) - W(c) >= spare - h * loss."""
+        spare = self.V.lower[0] - self.W.upper[c]
+        loss = self.V.lower[c] - self.W.upper[c]
+        if spare <= 0:
+            return None
+        h = min(self.chance.get(c, VISIT_SCALE), VISIT_SCALE) if c in self.chain else 0
+        if VISIT_SCALE * spare > h * loss:
+            return NO
+        # A run that leaves the chain without passing c shows that h < 1.
+        if spare >= loss and self.passed(avoiding=c) - self.chain:
+            return NO
+        return None
+
+    def program(self, c: int, others: States) -> Bounds | None:
+        """Bounds on q. Where W(c) = V(c), q is V."""
+        return self.V if self.W.lower[c] >= self.V.upper[c] else self.programs.get((c, others))
+
+    def by_program(self, c: int, others: States) -> str | None:
+        q = self.program(c, others)
+        if q is None:
+            return None
+        factor = q.scale // self.W.scale
+        low, high = self.W.lower[c] * factor, self.W.upper[c] * factor
+        if low > q.upper[0]:
+            return YES
+        if high < q.lower[0]:
+            return NO
+        if low >= q.upper[0] and high <= q.lower[0]:
+            if c in q.reached_attaining(others, surely=True):
+                return TIED_NO
+            if c not in q.reached_attaining(others, surely=False):
+                return TIED_YES
+        return None
+
+
+class Sample:
+    """One sample, with its stated verdicts checked."""
+
+    def __init__(self, record: Record, mdp: MDP) -> None:
+        self.record, self.model, self.graph = record, mdp.model, mdp.graph
+        self.safe = self.graph.traps(self.graph.states - self.graph.effect)  # where W is 0
+        self.stages = [Stage(mdp, stage) for stage in record["stages"]]
+        letters = record["verdicts"]
+        require(len(letters) == len(mdp.names), "format", "each state needs one verdict")
+        asked = self.graph.states - self.graph.effect - {0}
+        for state, stated in enumerate(letters):
+            found = self.verdict(state, frozenset()) if state in asked else NOT_ASKED
+            if found != stated:
+                require(found, "witness", f"state {mdp.names[state]}")
+                require(found is None, "verdict", f"state {mdp.names[state]} is '{found}', not {stated!r}")
+        self.causes = frozenset(state for state, letter in enumerate(letters) if letter in (YES, TIED_YES))
+        self.ties = frozenset(state for state, letter in enumerate(letters) if letter in (TIED_YES, TIED_NO))
+        self.risks = [self.checked_risks(each) for each in record["risks"]]
+
+    def verdict(self, c: int, others: States) -> str | None:
+        """Condition (S) for the reachable state c, given the earlier members of its set. None if it is left open."""
+        if c in self.safe:
+            return NO
+        for stage in self.stages:
+            if found := stage.by_comparison(c) or stage.by_program(c, others) or stage.by_avoidance(c):
+                return found
+        is_inevitable = not others and self.graph.reached([c]).isdisjoint(self.graph.traps(self.graph.states - {c}))
+        return TIED_NO if is_inevitable else None
+
+    def earlier(self, c: int, members: States) -> States:
+        """Only the members that can reach c make its joint check differ from its single-state check."""
+        others = members - {c}
+        return others & self.graph.leading_to([c]) if others else others
+
+    def is_statewise(self, members: States) -> bool:
+        return members <= self.causes and self.graph.front(members) == members
+
+    def covers(self, members: States, front: States) -> bool:
+        """Whether every path from s0 through `front` to the effect visits `members`."""
+        before = self.graph.reached(members)
+        after = self.graph.leading_to(self.graph.effect, lambda state, _: state not in members)
+        return not front & before & after
+
+    def check_joint(self, members: States, stated: bool) -> None:
+        """The paper's Definition 1: (M), and (S) for every member."""
+        is_minimal = self.graph.front(members) == members and not members & self.model.effect
+        found = [self.member_verdict(c, members) for c in members] if is_minimal else [NO]
+        fails = NO in found or TIED_NO in found
+        what = "the joint check of " + set_text([self.model.names[c] for c in sorted(members)])
+        if fails or all(found):
+            require(stated != fails, "verdict", what)
+        require(fails or all(found), "witness", what)
+
+    def member_verdict(self, c: int, members: States) -> str | None:
+        if any(stage.by_comparison(c) == YES for stage in self.stages):
+            return YES
+        return self.verdict(c, self.earlier(c, members))
+
+    def checked_risks(self, stated: Record) -> Record:
+        """The two probabilities, W(c) and q(s0), that are given for a member that fails."""
+        c, members = self.model.numbers[stated["member"]], self.model.states(stated["states"])
+        require(c in self.graph.states - self.graph.effect, "format", "a member is out of reach")
+        require(c in members, "format", f"{stated['member']} is no member of {set_text(stated['states'])}")
+        programs = [stage.program(c, self.earlier(c, members)) for stage in self.stages]
+        self.check_value(stated["member_risk"], c, [stage.W for stage in self.stages])
+        self.check_value(stated["overall_risk"], 0, [q for q in programs if q])
+        return {"sample": self.record["sample"], **stated}
+
+    def check_value(self, text: str, state: int, enclosures: list[Bounds]) -> None:
+        value = self.model.meter.number(text)
+        proved = any(each.low.excess(state, value) == 0 == each.high.excess(state, value) for each in enclosures)
+        require(proved, "value", f"state {self.model.names[state]}: {text[:40]}")
+
+
+def check_instance(reader: Reader, model: Model, statement: Record) -> tuple[Record, list[str]]:
+    """What `causes` states."""
+    stated = statement["claims"]
+    record, point = reader.sample(THE_INSTANCE, SAMPLE[reader.version], 1)
+    require(not record["joint"] and not record.get("claims"), "format", "an instance has nothing to count")
+    sample = Sample(record, model.instance(point))
+    canonical = sample.graph.front(sample.causes)
+    check_count("the number of states", stated["states"], len(sample.graph.states))
+    sample.check_value(stated["min"], 0, [stage.W for stage in sample.stages])
+    sample.check_value(stated["max"], 0, [stage.V for stage in sample.stages])
+    model.expect(stated["causes"], sample.causes, "verdict", "a cause")
+    model.expect(stated["ties"], sample.ties, "verdict", "a tie")
+    model.expect(stated["canonical"], canonical, "verdict", "canonical")
+    sample.check_joint(canonical, stated["canonical_joint"])
+    if chosen := stated["set"]:
+        members = model.states(chosen["states"])
+        require(members, "format", "the set is empty")
+        require(chosen["statewise"] == sample.is_statewise(members), "verdict", "the statewise check of the set")
+        sample.check_joint(members, chosen["joint"])
+    used = model.own_values(record["point"])
+    return {"kind": "instance", "point": used, **stated, "risks": sample.risks, "warnings": []}, []
+
+
+class Outcome(NamedTuple):
+    """What holds at a sample. The last three are the sets that are statewise causes, cover it, and are joint too."""
+
+    causes: States
+    ties: int
+    front: States
+    statewise: frozenset[States]
+    covering: frozenset[States]
+    joint: frozenset[States] = frozenset()
+
+
+class Findings:
+    """The claims that `analyze` proposes, counted on the validation samples."""
+
+    def __init__(self, model: Model, stated: Record) -> None:
+        self.model, self.stated = model, stated
+        self.tally = Tally(model, stated["claims"])
+        self.among = None if stated["among"] is None else read_condition(model, stated["among"])
+        self.explained = self.without_cause = 0
+
+    def add(self, sample: Sample, mdp: MDP) -> None:
+        eligible = sample.causes & self.among.states if self.among else sample.causes
+        any_holds = self.tally.add(mdp, sample.record["claims"])
+        self.without_cause += not eligible
+        self.explained += any_holds or not eligible
+
+    def proved(self, samples: int, beta: Fraction) -> Record:
+        stated = self.stated["explained"]
+        risk = (1 - beta) / (len(self.tally.claims) + 1)
+        check_count("the count of explained samples", stated["count"], self.explained)
+        check_count("the count of samples without an eligible cause", stated["without_cause"], self.without_cause)
+        bound = self.model.meter.share(stated["at_least"])
+        check_bound("the bound on explained samples", samples, self.explained, bound, risk)
+        among = self.among and described(self.among)
+        return {"findings": self.tally.proved(samples, risk), "explained": stated, "among": among}
+
+
+class Study:
+    """The paper's Algorithm 1 and the validation, recounted from checked verdicts."""
+
+    def __init__(self, reader: Reader, model: Model, statement: Record) -> None:
+        self.reader, self.model = reader, model
+        self.settings, self.stated = settings, stated = statement["study"], statement["claims"]
+        self.delta, self.beta = reader.meter.share(settings["delta"]), reader.meter.number(settings["beta"])
+        require(0 <= self.delta < 1 and 0 < self.beta < 1, "format", "delta or beta is out of range")
+        origins = {stream: settings[stream + "_origin"] for stream in ("search", "validation")}
+        self.sampling = Sampling(reader, model, settings["drawn"], origins)
+        self.relevant = model.states(stated["relevant_states"])
+        self.candidates = [model.states(each["states"]) for each in stated["candidates"]]
+        self.chosen = [model.states(each["states"]) for each in stated["causes"]]
+        self.findings = Findings(model, statement["findings"]) if statement.get("findings") else None
+        require(stated["validation"] or not self.findings, "format", "findings need validation samples")
+        self.risks: list[Record] = []
+
+    def proved(self) -> tuple[Record, list[str]]:
+        """The statement and its assumptions, once each of its fields has been found equal to the recount."""
+        stated, validation = self.stated, self.stated["validation"]
+        searched = self.outcomes("search", stated["samples"], self.candidates, None)
+        if validation:
+            validated = self.outcomes("validation", validation["samples"], self.chosen, self.findings)
+        self.reader.begin("the claims")
+        self.check_choice(searched)
+        self.check_score(stated, searched, self.scenario_risk, lambda outcome: not outcome.front)
+        if validation:
+            risk = (1 - self.beta) / (2 * (len(self.chosen) + 1))
+            # Here a cause that the search did not foresee is a miss.
+            self.check_score(validation, validated, lambda _: risk, lambda outcome: not outcome.causes)
+        facts = {"kind": "study", **self.settings, **stated, "risks": self.risks}
+        if self.findings:
+            facts |= self.findings.proved(validation["samples"], self.beta)
+        facts |= {"tables": self.sampling.tables(), "warnings": self.sampling.warnings()}
+        return facts, self.sampling.assumptions()
+
+    def outcomes(self, stream: str, count: int, sets: list[States], findings: Findings | None) -> Counter[Outcome]:
+        outcomes: Counter[Outcome] = Counter()
+        graph, known = None, dict[str, Outcome]()  # most of an outcome depends on the graph and the verdicts alone
+        for record, mdp in self.sampling.samples(stream, count, SAMPLE[self.reader.version]):
+            sample = Sample(record, mdp)
+            if mdp.graph is not graph:
+                graph, known = mdp.graph, {}
+            if record["verdicts"] not in known:
+                known[record["verdicts"]] = self.outcome(sample, sets)
+            outcome = known[record["verdicts"]]
+            joint = frozenset(sets[position] for position in record["joint"])
+            require(joint <= outcome.statewise, "verdict", "a set that is not statewise is counted as joint")
+            for members in outcome.statewise:
+                sample.check_joint(members, members in joint)
+            outcomes[outcome._replace(joint=joint)] += 1
+            self.risks += sample.risks
+            require(findings or not record.get("claims"), "format", "there is a witness for no finding")
+            if findings:
+                findings.add(sample, mdp)
+        return outcomes
+
+    def outcome(self, sample: Sample, sets: list[States]) -> Outcome:
+        front = sample.graph.front(sample.causes & self.relevant)
+        statewise = frozenset(filter(sample.is_statewise, sets))
+        covering = frozenset(members for members in statewise if front and sample.covers(members, front))
+        return Outcome(sample.causes, len(sample.ties), front, statewise, covering)
+
+    def scenario_risk(self, count: int) -> Fraction:
+        samples: int = self.stated["samples"]
+        return 1 - self.beta if count == samples else (1 - self.beta) / samples
+
+    def least_count(self) -> int:
+        """The least count whose t* exceeds delta; t* rises with the count."""
+        samples: int = self.stated["samples"]
+        low, high = 0, samples + 1
+        while high - low > 1:
+            middle = (low + high) // 2
+            if tail_sign(samples, middle, self.delta, self.scenario_risk(middle)) < 0:
+                high = middle
+            else:
+                low = middle
+        return high
+
+    def check_choice(self, outcomes: Counter[Outcome]) -> None:
+        state_counts, set_counts = Counter[int](), Counter[States]()
+        for outcome, times in outcomes.items():
+            state_counts.update(dict.fromkeys(outcome.causes, times))
+            set_counts.update(dict.fromkeys(outcome.statewise, times))
+        least = self.least_count()
+        relevant = {state for state, count in state_counts.items() if count >= least}
+        frequent = {members for members, count in set_counts.items() if count >= least}
+        self.model.expect(self.stated["relevant_states"], relevant, "relevant", "relevant")
+
+        fronts = {outcome.front for outcome in outcomes if outcome.front}
+        require(Counter(self.candidates) == Counter(fronts), "candidates", f"there are {len(fronts)} fronts")
+        covering = [[members for members in self.chosen if members in outcome.covering] for outcome in outcomes]
+        for outcome, causes in zip(outcomes, covering):
+            require(causes or not outcome.covering & frequent, "cover", "a search sample is left uncovered")
+        for members, stated in zip(self.chosen, self.stated["causes"]):
+            require(members in frequent, "choice", set_text(stated["states"]))
+            require([members] in covering, "redundant", set_text(stated["states"]))
+
+    def check_score(
+        self,
+        score: Record,
+        outcomes: Counter[Outcome],
+        risk: Callable[[int], Fraction],
+        is_empty: Callable[[Outcome], bool],
+    ) -> None:
+        def recount(what: str, stated: Record, key: str, test: Callable[[Outcome], int], bound: str = "") -> None:
+            count = sum(times * test(outcome) for outcome, times in outcomes.items())
+            check_count(f"{what}: {key}", stated[key], count)
+            if bound:
+                share = self.reader.meter.share(stated[bound])
+                check_bound(f"{what}: {bound}", score["samples"], count, share, risk(count))
+
+        def check_set(stated: Record) -> None:
+            members, what = self.model.states(stated["states"]), set_text(stated["states"])
+            recount(what, stated, "count", lambda outcome: members in outcome.statewise, "eta")
+            recount(what, stated, "joint_count", lambda outcome: members in outcome.joint, "joint_eta")
+
+        def is_covered(outcome: Outcome) -> bool:
+            return is_empty(outcome) or not outcome.covering.isdisjoint(self.chosen)
+
+        def is_jointly_covered(outcome: Outcome) -> bool:
+            return is_empty(outcome) or not (outcome.covering & outcome.joint).isdisjoint(self.chosen)
+
+        listed = [self.model.states(each["states"]) for each in score["causes"]]
+        require(listed == self.chosen, "choice", "other sets are validated than were chosen")
+        for stated in score["causes"] + score.get("candidates", []):
+            check_set(stated)
+        recount("the cover", score, "covered", is_covered, "zeta")
+        recount("the cover", score, "joint_covered", is_jointly_covered, "joint_zeta")
+        recount("the cover", score, "without_cause", is_empty)
+        recount("the cover", score, "ties", lambda outcome: outcome.ties)
+
+
+# ======================================================================================================================
+# Part 5. Reading, limits and printing
+# ======================================================================================================================
 
 RULES = {
     "format": "the records have the documented form",
     "complete": "every sample is there, in order, and then the end",
     "distribution": "probabilities lie in [0,1] and sum to 1",
     "seed": "a seeded sample follows from the seed",
-    "ends": "where paths end, the bounds enclose the known value",
+    "ends": "where runs end, the bounds enclose the payoff",
     "upper": "an upper bound is at least its average one step later",
     "lower": "a lower bound is at most its average one step later",
-    "ranking": "a positive lower bound does not rest on circling for ever",
+    "ranking": "a bound does not rest on circling for ever",
+    "tie": "on a tie, a member is a cause exactly if no choices that keep the bound reach it",
     "visits": "a bound on visits is at least the flow into its state",
     "witness": "the bounds decide every question",
-    "verdict": "a stated verdict is the one that the bounds give",
+    "verdict": "a stated verdict is the one that the graph and the bounds give",
     "value": "a stated probability equals both of its bounds",
     "relevant": "the relevant states are those whose bound exceeds delta",
     "candidates": "the candidates are the distinct fronts that are not empty",
@@ -49,38 +1158,6 @@ RULES = {
     "count": "a stated count is the recount",
     "bound": "at a stated bound, the binomial tail is at most the risk",
 }
-
-# The form of each record. [x] is a list of x, a tuple lists alternatives, and a dictionary has exactly its keys.
-SOURCE = {"name": str, "sha256": str, "effect": str, "constants": [[str]], "taken_over": [str], "repairs": [str]}
-CHOICE = {"action": str, "to": [int], "by": int}
-MODEL = {"source": SOURCE, "states": [str], "effect": [int], "terms": [[(str, int)]], "distributions": [[[int]]]}
-DRAWN = {"seed": int, "grid_digits": int, "mixture": [{"weight": str, "laws": [{"names": [str], "law": [str]}]}]}
-ORIGINS = {"search_origin": (str, None), "validation_origin": (str, None)}
-STUDY = {"delta": str, "beta": str, "drawn": (DRAWN, None), **ORIGINS}
-CAUSE = {"states": [str], "count": int, "eta": str, "joint_count": int, "joint_eta": str}
-COUNTS = dict.fromkeys(["samples", "covered", "joint_covered", "without_cause", "ties"], int)
-SCORE = {**COUNTS, "causes": [CAUSE], "zeta": str, "joint_zeta": str}
-ANALYSIS = {**SCORE, "relevant_states": [str], "candidates": [CAUSE], "validation": (SCORE, None)}
-SET = {"states": [str], "statewise": bool, "joint": bool}
-VERDICTS = {"causes": [str], "ties": [str], "canonical": [str], "canonical_joint": bool, "set": (SET, None)}
-CLAIMS = ({"study": STUDY, "claims": ANALYSIS}, {"claims": {"states": int, "min": str, "max": str, **VERDICTS}})
-PAIR = {"lower": str, "upper": (str, None)}
-PROGRAM = {"state": int, "others": [int], "factor": str, **PAIR}
-STAGE = {"scale": str, "min": PAIR, "max": (PAIR, None), "policy": str, "visits": (str, None), "programs": [PROGRAM]}
-RISKS = {"member": str, "states": [str], "member_risk": str, "overall_risk": str}
-SAMPLE = {"sample": str, "point": [[str]], "verdicts": str, "joint": [int], "risks": [RISKS], "stages": [STAGE]}
-
-LIMITS = {"max_bytes": 2**31, "max_line_bytes": 2**27, "max_number_digits": 10**5}  # bytes after decompression
-YES, TIED_YES, TIED_NO, NO, NOT_ASKED = "C", "T", "t", "n", "-"
-VISIT_SCALE = 2**32
-IRRATIONAL_LAWS = dict.fromkeys(["beta", "truncnormal", "loguniform", "dirichlet"], lambda *_: None)
-OPERATIONS: dict[str, Any] = {"add": operator.add, "sub": operator.sub, "mul": operator.mul, "min": min, "max": max}
-OPERATIONS |= {"less": operator.lt, "equal": operator.eq, "floor": floor, "div": lambda a, b: a / b if b else None}
-OPERATIONS |= {"pow": lambda a, b: a**b.numerator if b.denominator == 1 and (a or b >= 0) else None}
-
-Record = dict[str, Any]
-States = frozenset[int]
-Row = tuple[list[int], list[int], int]  # a choice: its targets, their whole-number weights, and the weights' sum
 
 
 class Refused(Exception):
@@ -100,604 +1177,471 @@ def require(condition: object, rule: str, detail: str) -> None:
         raise Rejected(rule, detail)
 
 
+# The form of each record, by format where they differ. [x] is a list of x, a tuple lists alternatives, a text stands
+# for itself, and a dictionary has exactly its keys in their order.
+SOURCE = {"name": str, "sha256": str, "effect": str, "constants": [[str]], "taken_over": [str], "repairs": [str]}
+NODES = [[(str, int)]]
+STRUCTURE = {"states": [str], "effect": [int], "terms": NODES, "distributions": [[[int]]]}
+MODEL = {1: {"source": SOURCE, **STRUCTURE}, 2: {"source": {**SOURCE, "question": [[str]]}, **STRUCTURE}}
+CHOICE = {"action": str, "to": [int], "by": int}
+DRAWN = {"seed": int, "grid_digits": int, "mixture": [{"weight": str, "laws": [{"names": [str], "law": [str]}]}]}
+
+CLAIM = {"condition": NODES, "recall": str, "precision": str, "count": int, "at_least": str}
+CHECK = {"check": {"beta": str, "samples": int, "drawn": (DRAWN, None), "origin": (str, None)}, "claims": [CLAIM]}
+VECTOR = ({"scale": str, "values": str, "index": str}, None)
+MEMBERS = [{"state": int, "upper": VECTOR}]
+WITNESS = (
+    {"verdict": "holds", "min": VECTOR, "max": VECTOR, "members": MEMBERS, "recall": VECTOR, "precision": VECTOR},
+    {"verdict": "no hits"},
+    {"verdict": "no cause", "state": int, "min": VECTOR, "max": VECTOR, "lower": VECTOR},
+    {"verdict": ("low recall", "low precision"), "min": VECTOR, "lower": VECTOR},
+)
+CLAIM_SAMPLE = {"sample": str, "point": [[str]], "claims": [WITNESS]}
+
+SET = {"states": [str], "statewise": bool, "joint": bool}
+VERDICTS = {"causes": [str], "ties": [str], "canonical": [str], "canonical_joint": bool, "set": (SET, None)}
+INSTANCE = {"claims": {"states": int, "min": str, "max": str, **VERDICTS}}
+ORIGINS = {"search_origin": (str, None), "validation_origin": (str, None)}
+CAUSE = {"states": [str], "count": int, "eta": str, "joint_count": int, "joint_eta": str}
+COVER = {"covered": int, "joint_covered": int, "without_cause": int, "zeta": str, "joint_zeta": str}
+SCORE = {"samples": int, "causes": [CAUSE], **COVER, "ties": int}
+ANALYSIS = {**SCORE, "relevant_states": [str], "candidates": [CAUSE], "validation": (SCORE, None)}
+STUDY = {"study": {"delta": str, "beta": str, "drawn": (DRAWN, None), **ORIGINS}, "claims": ANALYSIS}
+EXPLAINED = {"count": int, "without_cause": int, "at_least": str}
+FINDINGS = {"claims": [CLAIM], "among": (NODES, None), "explained": EXPLAINED}
+STATEMENT = {1: (STUDY, INSTANCE), 2: (CHECK, {**STUDY, "findings": (FINDINGS, None)}, INSTANCE)}
+
+PAIR = {"lower": str, "upper": (str, None)}
+PROGRAM = {"state": int, "others": [int], "factor": str, **PAIR}
+BOUNDS = {"min": PAIR, "max": (PAIR, None), "policy": str, "visits": (str, None), "programs": [PROGRAM]}
+RISKS = {"member": str, "states": [str], "member_risk": str, "overall_risk": str}
+FACTS = {"sample": str, "point": [[str]], "verdicts": str, "joint": [int], "risks": [RISKS]}
+SAMPLE = {
+    1: {**FACTS, "stages": [{"scale": str, **BOUNDS}]},
+    2: {**FACTS, "stages": [{"scale": str, "values": str, **BOUNDS}], "claims": [WITNESS]},
+}
+
+# The operands of a term and of a node of a condition: `str` is a text, and `int` the position of an earlier one.
+TERM_OPERANDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(["constant", "parameter"], (str,)),
+    **dict.fromkeys(["add", "sub", "mul", "div", "pow", "min", "max", "less", "equal"], (int, int)),
+    "floor": (int,),
+    "if": (int, int, int),
+}
+# How tightly each infix operator binds.
+BINDING = {"=>": 0, "<=>": 0, "|": 1, "&": 2, **dict.fromkeys(["=", "!=", "<", "<=", ">", ">="], 4)}
+BINDING |= {"+": 5, "-": 5, "*": 6, "/": 6}
+NODE_OPERANDS: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(["literal", "variable"], (str,)),
+    **dict.fromkeys(["!", "neg", "floor", "ceil", "round"], (int,)),
+    **dict.fromkeys([*BINDING, "min", "max", "pow", "mod"], (int, int)),
+    "word": (str, str),
+    "define": (str, int),
+    "?": (int, int, int),
+}
+NAME = re.compile(r'(?!true$|false$)([^\W\d]\w*(\.\w+)*|`[^`"]*`)(\[[0-9]+\])*|"[^"]*"')
+NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+|/[1-9][0-9]*)?")
+WHOLE = re.compile(r"0|-?[1-9][0-9]{0,999}")
+
+LIMITS = {"max_bytes": 2**31, "max_line_bytes": 2**27, "max_number_digits": 10**5}  # bytes after decompression
+STEP_COST = 2**16  # of one step on small numbers, where a product of a and b bits costs a * b
+BYTE_COST = 2**20  # that a sample may spend for each of its bytes
+
+
 def conforms(value: Any, form: Any) -> bool:
+    if isinstance(form, type):
+        return type(value) is form and not (isinstance(value, int) and value < 0)
     if isinstance(form, tuple):
         return any(conforms(value, option) for option in form)
     if isinstance(form, list):
         return type(value) is list and all(conforms(item, form[0]) for item in value)
     if isinstance(form, dict):
-        return type(value) is dict and value.keys() == form.keys() and all(conforms(value[k], form[k]) for k in form)
-    return value is None if form is None else type(value) is form and not (form is int and value < 0)
+        return type(value) is dict and list(value) == list(form) and all(conforms(value[k], form[k]) for k in form)
+    return bool(value == form)
 
 
-def misfit(_: object) -> tuple[()]:
-    return ()
+def whole(digits: str) -> int:
+    """int() of a text stops at 4,300 digits."""
+    if len(digits) <= 4000:
+        return int(digits)
+    half = len(digits) // 2
+    return int(whole(digits[:-half]) * 10**half + whole(digits[-half:]))
 
 
-def unique(pairs: list[Any]) -> Any:
-    """The pairs as a dictionary. If a key is repeated, the result fits no form."""
-    return found if len(found := dict(pairs)) == len(pairs) else misfit(pairs)
+def height(number: Fraction) -> int:
+    return max(number.numerator.bit_length(), number.denominator.bit_length())
 
 
-class Reader:
-    """The records of a certificate, one at a time, and the numbers in them."""
+class Meter:
+    """The limits, and the arithmetic that the record at hand has cost."""
 
-    def __init__(self, stream: Any, limits: Record) -> None:
-        self.stream, self.limits, self.size, self.place = stream, limits, 0, "the model"
-        try:
-            header = re.fullmatch(rb'\{"exactprc-certificate":([0-9]+)\}\r?\n', stream.readline(40))
-        except (OSError, EOFError, zlib.error):
-            header = None
-        if not header or header[1] != b"1":
-            raise Refused("its format is newer than this checker" if header else "it is not an exactprc certificate")
-
-    def record(self, form: Any) -> Any:
-        line = self.stream.readline(min(self.limits["max_line_bytes"] + 1, sys.maxsize))
-        self.size += len(line)
-        self.limit("max_line_bytes", max(len(line), 64 * (line.count(b"[") + line.count(b"{"))))  # as held in memory
-        self.limit("max_bytes", self.size)
-        require(line.endswith(b"\n"), "complete", "the file is cut off")
-        value = json.loads(line, parse_float=misfit, parse_constant=misfit, object_pairs_hook=unique)
-        require(value != {"end": True} or form == {"end": bool}, "complete", "the record is missing")
-        require(conforms(value, form), "format", "the record has other keys or types than it should")
-        return value
+    def __init__(self, limits: Record) -> None:
+        self.limits, self.place, self.work = limits, "the model", 0
+        self.allowance = self.most_work = (16 * limits["max_number_digits"]) ** 2
 
     def limit(self, name: str, size: int) -> None:
-        if size > (most := self.limits[name]):
-            raise Refused(f"{self.place}: past the limit of {most:,}; raise it with --{name.replace('_', '-')}")
+        if size > self.limits[name]:
+            raise self.refusal(name, "past the limit")
+
+    def refusal(self, name: str, what: str) -> Refused:
+        return Refused(f"{self.place}: {what} of {self.limits[name]:,}; raise it with --{name.replace('_', '-')}")
+
+    def charge(self, work: int) -> None:
+        """Multiplying, reducing and parsing all take time by the product of the lengths."""
+        self.work += work
+        if self.work > self.allowance:
+            raise self.refusal("max_number_digits", "more arithmetic than goes with the limit")
+
+    def charge_operation(self, operation: str, operands: list[Any]) -> None:
+        bits = max(map(height, operands))
+        self.charge((bits * ceil(abs(operands[1]))) ** 2 if operation == "pow" else bits**2)
 
     def number(self, text: str) -> Fraction:
         self.limit("max_number_digits", len(text))
-        require(re.fullmatch(r"-?[0-9]+(\.[0-9]+|/[1-9][0-9]*)?", text), "format", f"{text[:40]!r} is no number")
-        top, _, bottom = text.partition("/")
-        return Fraction(Decimal(top)) / int(Decimal(bottom or 1))  # int() of a text stops at 4,300 digits
+        self.charge((3 * len(text)) ** 2)
+        require(NUMBER.fullmatch(text), "format", f"{text[:40]!r} is no number")
+        top, _, bottom = text.lstrip("-").partition("/")
+        units, _, decimals = top.partition(".")
+        size = Fraction(whole(units + decimals), whole(bottom or "1") * 10 ** len(decimals))
+        return -size if text.startswith("-") else size
 
-    def vector(self, text: str, length: int) -> list[int]:
+    def share(self, text: str) -> Fraction:
+        """A number that will be raised to the number of samples."""
+        number = self.number(text)
+        self.limit("max_number_digits", 250 * height(number))
+        return number
+
+    def hexadecimals(self, text: str, length: int) -> list[int]:
         require(re.fullmatch("[0-9a-f ]+", text), "format", "a vector is not hexadecimal")
         require(text.count(" ") + 1 == length, "format", f"a vector does not have {length} entries")
-        self.limit("max_number_digits", max(map(len, entries := text.split(" "))))
+        entries = text.split(" ")
+        self.limit("max_number_digits", max(map(len, entries)))
         return [int(entry, 16) for entry in entries]
 
+    def scale(self, text: str) -> int:
+        (scale,) = self.hexadecimals(text, 1)
+        require(scale > 0, "format", "a scale is 0")
+        return scale
 
-def search(starts: Iterable[int], step: Callable[[int], Iterable[int]]) -> set[int]:
-    """The states that can be reached from `starts`."""
-    seen = set(starts)
-    queue = list(seen)
-    for state in queue:
-        for target in step(state):
-            if target not in seen:
-                seen.add(target)
-                queue.append(target)
-    return seen
-
-
-def gain(row: Row, after: list[int], before: int) -> int:
-    """Has the sign of: the average of `after` one step along `row`, minus `before`."""
-    return int(sum(map(operator.mul, row[1], map(after.__getitem__, row[0])))) - row[2] * before
-
-
-class Model:
-    """The parametric MDP."""
-
-    def __init__(self, reader: Reader) -> None:
-        self.reader, self.record = reader, reader.record(MODEL)
-        self.names, self.effect = self.record["states"], frozenset(self.record["effect"])
-        self.numbers = {name: state for state, name in enumerate(self.names)}
-        self.choices = [reader.record([CHOICE]) for _ in self.names]
-        require(0 < len(self.names) == len(self.numbers), "format", "the states need distinct names")
-        self.parameters = {term[1] for term in self.record["terms"] if term[0] == "parameter"}
-        given = [name for name, _ in self.record["source"]["constants"]] + list(self.parameters)
-        require(len(set(given)) == len(given), "format", "a constant is repeated, or is a parameter too")
-        require(not any(self.choices[state] for state in self.effect), "format", "an effect state has choices")
-        for name, choices in zip(self.names, self.choices):
-            for choice in choices:
-                width = len(self.record["distributions"][choice["by"]][0])
-                fits = len(choice["to"]) == width and max(choice["to"]) < len(self.names)
-                require(fits, "format", f"state {name}: the targets of a choice do not fit")
-
-    def evaluate(self, point: dict[str, Fraction]) -> list[Any]:
-        """The value of each term; None for one that divides by zero."""
-        values: list[Any] = []
-        work = 0  # reducing a fraction takes time by the square of its length
-        for operation, *operands in self.record["terms"]:
-            if operation in ("constant", "parameter"):
-                values.append(self.reader.number(*operands) if operation == "constant" else point[operands[0]])
-                continue
-            given = [values[operand] for operand in operands]
-            if operation == "if" or None in given:
-                values.append(given[1 if given[0] else 2] if operation == "if" and given[0] is not None else None)
-                continue
-            bits = max(max(abs(each.numerator), each.denominator).bit_length() for each in given)
-            work += (bits * (ceil(abs(given[1])) if operation == "pow" else 1)) ** 2
-            self.reader.limit("max_number_digits", isqrt(work) // 16)
-            value = OPERATIONS[operation](*given)
-            values.append(None if value is None else Fraction(value))
+    def table(self, text: str) -> list[int]:
+        """The distinct values of some vectors. `n*k` is n times the earlier one at position k."""
+        require(re.fullmatch("[0-9a-f *-]+", text), "format", "a table of values is not hexadecimal")
+        self.limit("max_line_bytes", 16 * text.count(" "))  # as held in memory
+        values: list[int] = []
+        for entry in text.split(" "):
+            number, is_product, position = entry.partition("*")
+            value = int(number, 16)
+            if is_product:
+                factor = values[self.hexadecimals(position, 1)[0]]
+                self.charge((value.bit_length() + 256) * factor.bit_length())
+                value *= factor
+            values.append(value)
+        self.limit("max_number_digits", max(map(int.bit_length, values)) // 4)
         return values
 
-    def states(self, names: list[str]) -> States:
-        require(len(set(names)) == len(names) and all(map(self.numbers.__contains__, names)), "format", "unknown state")
-        return frozenset(self.numbers[name] for name in names)
 
-    def expect(self, stated: list[str], found: Collection[int], rule: str, what: str) -> None:
-        for state in sorted(self.states(stated).symmetric_difference(found)):
-            require(False, rule, f"state {self.names[state]} is wrongly {'not ' * (state in found)}listed as {what}")
+class Vector:
+    """A fraction for each state, all over one positive `scale`. Its use is charged beforehand, or as it comes."""
 
+    def __init__(self, mdp: MDP, numerators: list[int], scale: int) -> None:
+        self.mdp, self.meter, self.numerators, self.scale = mdp, mdp.model.meter, numerators, scale
+        self.width = max(max(numerators).bit_length(), min(numerators).bit_length(), scale.bit_length())
+        self.meter.charge(self.width * bits_of(mdp))
 
-class MDP:
-    """The model at one sample: the reachable states, without edges of probability 0."""
+    def at(self, state: int) -> Fraction:
+        self.meter.charge(self.width**2)
+        return Fraction(self.numerators[state], self.scale)
 
-    def __init__(self, model: Model, point: dict[str, Fraction]) -> None:
-        self.model, self.values = model, model.evaluate(point)
-        self.rows: dict[int, list[Row]] = {}
-        self.sources: dict[int, list[tuple[int, int]]] = {0: []}
-        self.weights: dict[int, list[int]] = {}
-        self.states = search([0], self.instantiate)
-        self.effect = model.effect & self.states
-        self.at_risk = self.exposed(self.effect)
+    def excess(self, state: int, number: Any) -> int:
+        """Has the sign of: the value at `state`, minus `number`."""
+        if number:
+            self.meter.charge(self.width * height(number))
+        return int(self.numerators[state] * number.denominator - number.numerator * self.scale)
 
-    def instantiate(self, state: int) -> list[int]:
-        self.rows[state] = []
-        for number, choice in enumerate(self.model.choices[state]):
-            if choice["by"] not in self.weights:
-                rows = [[self.values[t] for t in terms] for terms in self.model.record["distributions"][choice["by"]]]
-                valid = all(None not in row and min(row) >= 0 and sum(row) == 1 for row in rows)
-                require(valid, "distribution", f"state {self.model.names[state]}")
-                total = lcm(*(probability.denominator for probability in rows[0]))
-                self.weights[choice["by"]] = [int(probability * total) for probability in rows[0]]
-            weights = self.weights[choice["by"]]
-            targets = [target for target, weight in zip(choice["to"], weights) if weight]
-            self.rows[state].append((targets, [weight for weight in weights if weight], sum(weights)))
-            for target in targets:
-                self.sources.setdefault(target, []).append((state, number))
-        return [target for row in self.rows[state] for target in row[0]]
-
-    def reached(self, stops: Collection[int], allowed: Callable[[int, Row], bool] = lambda *_: True) -> set[int]:
-        """The states on paths from s0 that take `allowed` choices and end at their first state in `stops`."""
-        return search([0], lambda s: [t for row in self.rows[s] if s not in stops and allowed(s, row) for t in row[0]])
-
-    def leading_to(self, goals: Iterable[int], allowed: Callable[[int, int], bool] = lambda *_: True) -> set[int]:
-        return search(goals, lambda target: [s for s, choice in self.sources[target] if allowed(s, choice)])
-
-    def exposed(self, goals: Iterable[int]) -> set[int]:
-        """The states from which every policy reaches `goals` with positive probability."""
-        leading: dict[int, set[int]] = {}
-
-        def is_last(state: int, choice: int) -> bool:
-            leading.setdefault(state, set()).add(choice)
-            return len(leading[state]) == len(self.rows[state])
-
-        return self.leading_to(goals, is_last)
-
-    def front(self, states: States) -> States:
-        """Those of `states` that can be reached without passing another. Condition (M) is: all of them."""
-        return states & self.reached(states)
-
-    def covers(self, members: States, front: States) -> bool:
-        """Whether every path from s0 through `front` to the effect visits `members`."""
-        return not front & self.reached(members) & self.leading_to(self.effect, lambda s, _: s not in members)
-
-    def earlier(self, state: int, others: States) -> States:
-        """Only the members that can reach `state` make its joint check differ from its single-state check."""
-        return others and others & self.leading_to([state]) - {state}
+    def negated(self) -> Vector:
+        return Vector(self.mdp, [-each for each in self.numerators], self.scale)
 
 
-class Bounds:
-    """Two vectors that are checked to enclose W, V or q, on the states that come before the `ends`."""
-
-    def __init__(self, mdp: MDP, pair: Record, name: str, ends: dict[int, tuple[int, int]]) -> None:
-        self.mdp, self.name, self.ends = mdp, name, ends
-        self.lower = self.upper = mdp.model.reader.vector(pair["lower"], len(mdp.model.names))
-        if pair["upper"] is not None:
-            self.upper = mdp.model.reader.vector(pair["upper"], len(mdp.model.names))
-        self.states = mdp.reached(ends)
-        self.inner = {state for state in self.states if mdp.rows[state] and state not in ends}
-        self.positive = {state for state in self.inner if self.lower[state]}
-        self.searches: dict[tuple[States, bool], set[int]] = {}
-        low, high = ({s: ends.get(s, (0, 0))[side] for s in self.states - self.inner} for side in (0, 1))
-        self.hold("ends", low, lambda s: self.lower[s] <= low[s] and high[s] <= self.upper[s])
-
-    def hold(self, rule: str, states: Iterable[int], test: Callable[[int], bool]) -> None:
-        for state in states:
-            if not test(state):
-                require(False, rule, f"state {self.mdp.model.names[state]}, in the bounds on {self.name}")
-
-    def check_minimum(self) -> Bounds:
-        rows, lower, upper = self.mdp.rows, self.lower, self.upper
-        self.hold("upper", self.inner, lambda s: any(gain(row, upper, upper[s]) <= 0 for row in rows[s]))
-        self.hold("lower", self.positive, lambda s: all(gain(row, lower, lower[s]) >= 0 for row in rows[s]))
-        self.hold("ranking", self.positive, self.mdp.at_risk.__contains__)
-        return self
-
-    def check_maximum(self, policy: list[int] | None = None) -> Bounds:
-        rows, lower, upper = self.mdp.rows, self.lower, self.upper
-        self.hold("upper", self.inner, lambda s: all(gain(row, upper, upper[s]) <= 0 for row in rows[s]))
-        options = {s: [policy[s]] if policy else range(len(rows[s])) for s in self.positive}
-        keeping = {s: [a for a in options[s] if gain(rows[s][a], lower, lower[s]) >= 0] for s in options}
-        self.hold("lower", self.positive, lambda s: bool(keeping[s]))
-        # The order in which this search finds the states is the ranking.
-        exits = self.states - {s for s in self.positive if keeping[s]}
-        self.hold(
-            "ranking", self.positive, self.mdp.leading_to(exits, lambda s, a: a in keeping.get(s, ())).__contains__
-        )
-        return self
-
-    def reached_attaining(self, stops: States, surely: bool) -> set[int]:
-        """The states reached by choices that surely, or else possibly, attain the maximum."""
-        if (stops, surely) not in self.searches:
-            after, before = (self.lower, self.upper) if surely else (self.upper, self.lower)
-            self.searches[stops, surely] = self.mdp.reached(stops, lambda s, row: gain(row, after, before[s]) >= 0)
-        return self.searches[stops, surely]
+@lru_cache(1)
+def bits_of(mdp: MDP) -> int:
+    """What a pass over the states and edges costs, for each bit of a vector's entries."""
+    uses = uses_in(mdp.graph)
+    edges = sum(uses[each] * len(weights) * total.bit_length() for each, (weights, total) in mdp.weights.items())
+    return 256 * len(mdp.names) + edges
 
 
-class Stage:
-    """Checked bounds on W and V over one `scale`, and the verdicts that follow from them."""
+@lru_cache(1)
+def uses_in(graph: Graph) -> Counter[int]:
+    return Counter(distribution for rows in graph.rows.values() for _, distribution in rows)
+
+
+def read_vector(mdp: MDP, record: Record | None) -> Vector:
+    meter = mdp.model.meter
+    if record is None:
+        return Vector(mdp, [0] * len(mdp.names), 1)
+    values, index = meter.table(record["values"]), meter.hexadecimals(record["index"], len(mdp.names))
+    return Vector(mdp, [values[position] for position in index], meter.scale(record["scale"]))
+
+
+def read_witness(mdp: MDP, record: Record) -> Record:
+    """The record with each vector read, and `members` as a dictionary from states to vectors."""
+    vectors = ("min", "max", "recall", "precision", "lower")
+    witness: Record = {key: read_vector(mdp, value) if key in vectors else value for key, value in record.items()}
+    if "members" in record:
+        witness["members"] = {each["state"]: read_vector(mdp, each["upper"]) for each in record["members"]}
+        require(len(witness["members"]) == len(record["members"]), "format", "a member is listed twice")
+    return witness
+
+
+class StageVectors:
+    """The vectors of a stage. In format 2, those of its bounds hold positions in its table of values."""
 
     def __init__(self, mdp: MDP, record: Record) -> None:
-        vector, size = mdp.model.reader.vector, len(mdp.model.names)
-        self.mdp, self.scale, policy = mdp, vector(record["scale"], 1)[0], vector(record["policy"], size)
-        require(self.scale > 0, "format", "a scale is 0")
-        ends = dict.fromkeys(mdp.effect, (self.scale, self.scale))
-        self.W = W = Bounds(mdp, record["min"], "W", ends).check_minimum()
-        self.V = V = Bounds(mdp, record["max"] or record["min"], "V", ends).check_maximum(policy)
-        self.programs: dict[tuple[int, States], tuple[Bounds, int]] = {}
-        for program in record["programs"]:
-            c, others, factor = program["state"], frozenset(program["others"]), vector(program["factor"], 1)[0]
-            require(factor > 0 and c in mdp.states - mdp.effect - others, "format", "a program is ill-posed")
-            coins = ends | {d: (V.lower[d], V.upper[d]) for d in others} | {c: (W.lower[c], W.upper[c])}
-            scaled = {state: (low * factor, high * factor) for state, (low, high) in coins.items()}
-            q = Bounds(mdp, program, f"q for {mdp.model.names[c]}", scaled).check_maximum()
-            self.programs[c, others] = q, factor
-        # The Markov chain of the policy, up to where its lower bound is 0.
-        self.step = {state: mdp.rows[state][policy[state]] for state in V.positive}
-        self.chain = self.passed(avoiding=None) & V.positive
-        self.chance = self.arrivals(vector(record["visits"], size)) if record["visits"] else {}
+        self.mdp, self.meter = mdp, mdp.model.meter
+        self.scale = self.meter.scale(record["scale"])
+        self.values = self.meter.table(record["values"]) if "values" in record else None
+        require(min(self.values or [0]) >= 0, "format", "a bound on a probability is negative")
 
-    def passed(self, avoiding: int | None) -> set[int]:
-        return search([0], lambda state: self.step[state][0] if state in self.step and state != avoiding else ())
+    def plain(self, text: str) -> list[int]:
+        return Vector(self.mdp, self.meter.hexadecimals(text, len(self.mdp.names)), 1).numerators
 
-    def arrivals(self, visits: list[int]) -> dict[int, int]:
-        """Upper bounds on the expected arrivals at each state from elsewhere, so on the chance of reaching it."""
-        arriving, staying = Counter({0: VISIT_SCALE}), Counter[int]()
-        for state in self.chain:
-            targets, weights, total = self.step[state]
-            for target, weight in zip(targets, weights):
-                (staying if target == state else arriving)[target] += -(-weight * visits[state] // total)
-        self.V.hold("visits", self.chain, lambda s: visits[s] >= arriving[s] + staying[s])
-        return arriving
+    def vector(self, text: str, scale: int) -> Vector:
+        entries = self.meter.hexadecimals(text, len(self.mdp.names))
+        return Vector(self.mdp, [self.values[position] for position in entries] if self.values else entries, scale)
 
-    def by_comparison(self, c: int) -> str | None:
-        W, V = self.W, self.V
-        if W.lower[c] > V.upper[0]:
-            return YES
-        return NO if W.upper[c] < W.lower[0] or V.upper[c] < V.lower[0] else None
-
-    def by_avoidance(self, c: int) -> str | None:
-        """If the policy reaches c with probability h, then q(s0) - W(c) >= spare - h * loss."""
-        spare, loss = self.V.lower[0] - self.W.upper[c], self.V.lower[c] - self.W.upper[c]
-        h = min(self.chance.get(c, VISIT_SCALE), VISIT_SCALE) if c in self.chain else 0
-        if spare > 0 and (VISIT_SCALE * spare > h * loss or (spare >= loss and self.passed(avoiding=c) - self.chain)):
-            return NO
-        return None
-
-    def program(self, c: int, others: States) -> tuple[Bounds, int] | None:
-        return (self.V, 1) if self.W.lower[c] >= self.V.upper[c] else self.programs.get((c, others))
-
-    def by_program(self, c: int, others: States) -> str | None:
-        if not (program := self.program(c, others)):
-            return None
-        q, factor = program
-        low, high = self.W.lower[c] * factor, self.W.upper[c] * factor
-        if low > q.upper[0] or high < q.lower[0]:
-            return YES if low > q.upper[0] else NO
-        if low >= q.upper[0] and high <= q.lower[0]:
-            if c in q.reached_attaining(others, surely=True):
-                return TIED_NO
-            if c not in q.reached_attaining(others, surely=False):
-                return TIED_YES
-        return None
+    def bounds(self, pair: Record) -> Bounds:
+        scale = apply("mul", [self.scale, self.meter.scale(pair["factor"])], self.meter) if "factor" in pair else None
+        low = self.vector(pair["lower"], scale or self.scale)
+        return Bounds(self.mdp, low, low if pair["upper"] is None else self.vector(pair["upper"], low.scale))
 
 
-class Sample:
-    """One sample, with its stated verdicts checked."""
+class Reader:
+    """The records of a certificate, one at a time."""
 
-    def __init__(self, model: Model, name: str) -> None:
-        model.reader.place = self.name = name
-        self.record = record = model.reader.record(SAMPLE)
+    def __init__(self, stream: Any, limits: Record, redraw: Redraw | None) -> None:
+        self.stream, self.meter, self.redraw, self.size = stream, Meter(limits), redraw, 0
+        try:
+            header = re.fullmatch(rb'\{"exactprc-certificate":([1-9][0-9]*)\}(\r?)\n', stream.readline(40))
+        except (OSError, EOFError, zlib.error):
+            header = None
+        if not header:
+            raise Refused("it is not an exactprc certificate")
+        if header[2]:
+            raise Refused("its lines end in CR LF, not LF; it was converted as text, so copy it again unchanged")
+        self.version = int(header[1])
+        if self.version not in MODEL:
+            raise Refused("its format is newer than this checker")
+
+    def begin(self, place: str) -> None:
+        self.meter.place, self.meter.work, self.meter.allowance = place, 0, self.meter.most_work
+
+    def record(self, form: Any) -> Any:
+        line = self.stream.readline(min(self.meter.limits["max_line_bytes"] + 1, sys.maxsize))
+        self.size += len(line)
+        self.meter.limit("max_line_bytes", len(line))
+        self.meter.limit("max_line_bytes", 64 * (line.count(b"[") + line.count(b"{")))  # as held in memory
+        self.meter.limit("max_bytes", self.size)
+        require(line.endswith(b"\n"), "complete", "the file is cut off")
+        text = line[:-1].decode("ascii")
+        value = DECODER.decode(text)
+        require(value != {"end": True} or form == {"end": bool}, "complete", "the record is missing")
+        require(conforms(value, form), "format", "the record has other keys or types than it should")
+        require(ENCODER.encode(value) == text, "format", "the record has a space, a repeated key or a needless escape")
+        return value
+
+    def sample(self, name: str, form: Record, samples: int) -> tuple[Record, Point]:
+        """Many samples share the arithmetic of 16, so that a short file cannot ask for much."""
+        self.begin(name)
+        start = self.size
+        record = self.record(form)
+        share = 16 * self.meter.most_work // samples + BYTE_COST * (self.size - start)
+        self.meter.allowance = min(self.meter.most_work, share)
         require(record["sample"] == name, "complete", f"{record['sample'][:40]!r} stands in its place")
-        self.point = {key: model.reader.number(text) for key, text in record["point"]}
-        self.model, self.mdp = model, MDP(model, self.point)
-        self.stages = [Stage(self.mdp, stage) for stage in record["stages"]]
-        require(len(record["verdicts"]) == len(model.names), "format", "each state needs one verdict")
-        for state, stated in enumerate(record["verdicts"]):
-            asked = state != 0 and state in self.mdp.states and state not in model.effect
-            if (found := self.verdict(state, frozenset()) if asked else NOT_ASKED) != stated:
-                require(found, "witness", f"state {model.names[state]}")
-                require(found is None, "verdict", f"state {model.names[state]} is '{found}', not {stated!r}")
-        self.causes = frozenset(s for s, each in enumerate(record["verdicts"]) if each in (YES, TIED_YES))
-        self.ties = frozenset(s for s, each in enumerate(record["verdicts"]) if each in (TIED_YES, TIED_NO))
-        self.risks = [self.check_risks(each) for each in record["risks"]]
-
-    def verdict(self, c: int, others: States) -> str | None:
-        """Condition (S) for the reachable state c, given the earlier members of its set. None if it is left open."""
-        if c not in self.mdp.at_risk:
-            return NO
-        for stage in self.stages:
-            if found := stage.by_comparison(c) or stage.by_program(c, others) or stage.by_avoidance(c):
-                return found
-        is_inevitable = not others and self.mdp.reached([c]) <= self.mdp.exposed([c])
-        return TIED_NO if is_inevitable else None
-
-    def is_statewise(self, members: States) -> bool:
-        return members <= self.causes and self.mdp.front(members) == members
-
-    def check_joint(self, members: States, stated: bool) -> None:
-        """The paper's Definition 1: (M), and (S) for every member."""
-        is_minimal = self.mdp.front(members) == members and not members & self.model.effect
-        found = [self.member_verdict(c, members) for c in members] if is_minimal else [NO]
-        what = "the joint check of " + set_text([self.model.names[c] for c in sorted(members)])
-        if (fails := NO in found or TIED_NO in found) or all(found):
-            require(stated != fails, "verdict", what)
-        require(fails or all(found), "witness", what)
-
-    def member_verdict(self, c: int, members: States) -> str:
-        if any(stage.by_comparison(c) == YES for stage in self.stages):
-            return YES
-        return self.verdict(c, self.mdp.earlier(c, members - {c})) or ""
-
-    def check_risks(self, stated: Record) -> Record:
-        """The two probabilities, W(c) and q(s0), that are given for a member that fails."""
-        c = self.model.numbers[stated["member"]]
-        require(c in self.mdp.states - self.mdp.effect, "format", "a member is out of reach")
-        programs = [(s, s.program(c, self.mdp.earlier(c, self.model.states(stated["states"])))) for s in self.stages]
-        self.check_value(stated["member_risk"], c, [(stage.W, stage.scale) for stage in self.stages])
-        self.check_value(stated["overall_risk"], 0, [(q[0], stage.scale * q[1]) for stage, q in programs if q])
-        return {"sample": self.name, **stated}
-
-    def check_value(self, text: str, state: int, enclosures: list[tuple[Bounds, int]]) -> None:
-        value = self.model.reader.number(text)
-        proved = any(each.lower[state] == value * scale == each.upper[state] for each, scale in enclosures)
-        require(proved, "value", f"state {self.model.names[state]}: {text[:40]}")
+        require(is_rising([key for key, _ in record["point"]]), "format", "the parameters are not sorted and distinct")
+        require(is_rising(record.get("joint", [])), "format", "the joint sets are not sorted and distinct")
+        return record, {key: self.meter.number(text) for key, text in record["point"]}
 
 
-def check_instance(model: Model, stated: Record) -> Record:
-    sample = Sample(model, "the instance")
-    canonical = sample.mdp.front(sample.causes)
-    require(stated["states"] == len(sample.mdp.states), "count", f"there are {len(sample.mdp.states)} states")
-    sample.check_value(stated["min"], 0, [(stage.W, stage.scale) for stage in sample.stages])
-    sample.check_value(stated["max"], 0, [(stage.V, stage.scale) for stage in sample.stages])
-    model.expect(stated["causes"], sample.causes, "verdict", "a cause")
-    model.expect(stated["ties"], sample.ties, "verdict", "a tie")
-    model.expect(stated["canonical"], canonical, "verdict", "canonical")
-    sample.check_joint(canonical, stated["canonical_joint"])
-    if chosen := stated["set"]:
-        require(members := model.states(chosen["states"]), "format", "the set is empty")
-        require(chosen["statewise"] == sample.is_statewise(members), "verdict", "the statewise check of the set")
-        sample.check_joint(members, chosen["joint"])
-    point = {name: value for name, value in sample.record["point"] if name in model.parameters}
-    return {"point": point, **stated, "risks": sample.risks}
+def short_whole(text: str) -> int:
+    """No form has room for a longer one, and parsing it would be slow."""
+    return int(text) if len(text) <= 78 else -1
 
 
-def draw(reader: Reader, drawn: Record, stream: str, index: int) -> dict[str, Fraction | None]:
-    """The sample that the seed gives, as in docs/sampling.md; None for a law whose quantiles are not rational."""
-    require(1 <= drawn["grid_digits"] <= 60, "format", "the grid has 1 to 60 digits")
-    cells = 10 ** drawn["grid_digits"]
-
-    def level(label: str) -> Fraction:
-        digest = hashlib.sha256(f"exactprc/1/{drawn['seed']}/{stream}/{index}/{label}".encode()).hexdigest()
-        return Fraction(int(digest, 16), 2**256)
-
-    def pick(weights: list[Fraction], label: str) -> int:
-        require(min(weights) > 0 and sum(weights) == 1, "distribution", "the weights of a law or mixture")
-        return sum(total <= level(label) for total in accumulate(weights))
-
-    def on_grid(name: str, low: Fraction, high: Fraction, mode: Fraction | None = None) -> Fraction:
-        require(low < high and (mode is None or low <= mode <= high), "distribution", f"the range of {name}")
-        cell = floor(level(name) * cells)
-        if mode is not None:
-            u, peak = Fraction(2 * cell + 1, 2 * cells), (mode - low) / (high - low)
-            falling = ceil((1 - u) * (1 - peak) * cells**2) - 1
-            cell = isqrt(floor(u * peak * cells**2)) if u < peak else cells - 1 - isqrt(falling)
-        return low + (high - low) * Fraction(2 * cell + 1, 2 * cells)
-
-    laws: dict[str, Callable[..., Any]] = {
-        **IRRATIONAL_LAWS,
-        "fixed": lambda name, value: value,
-        "uniform": lambda name, low, high: on_grid(name, low, high),
-        "triangular": lambda name, low, mode, high: on_grid(name, low, high, mode),
-        "discrete": lambda name, *pairs: pairs[2 * pick(list(pairs[1::2]), name)],
-    }
-    component = drawn["mixture"][pick([reader.number(each["weight"]) for each in drawn["mixture"]], "#component")]
-    entries = [(name, *each["law"]) for each in component["laws"] for name in each["names"]]
-    require(len({name for name, *_ in entries}) == len(entries), "format", "a parameter has two laws")
-    return {name: laws[law](name, *map(reader.number, rest)) for name, law, *rest in entries}
+DECODER = json.JSONDecoder(parse_int=short_whole, parse_float=lambda _: -1, parse_constant=lambda _: -1)
+ENCODER = json.JSONEncoder(separators=(",", ":"))
 
 
-def tail_sign(reader: Reader, samples: int, successes: int, t: Fraction, risk: Fraction) -> int:
-    """The sign of: the chance of that many successes or more, if each has probability t, minus `risk`."""
-    if successes == 0 or not 0 < t < 1:
-        return 1 if successes == 0 or t >= 1 else -1
-    a, b = t.numerator, t.denominator
-    reader.limit("max_number_digits", 250 * b.bit_length())  # t is raised to the number of samples
-
-    def split(start: int, stop: int) -> tuple[int, int, int]:
-        """Term i+1 of the tail is term i times a ratio. P/Q is the product of the ratios, T/Q sums their products."""
-        if stop - start == 1:
-            return (samples - start) * (b - a), stop * a, (samples - start) * (b - a)
-        (p1, q1, t1), (p2, q2, t2) = split(start, (start + stop) // 2), split((start + stop) // 2, stop)
-        return p1 * p2, q1 * q2, t1 * q2 + p1 * t2
-
-    _, q, rest = split(0, samples - successes) if successes < samples else (1, 1, 0)
-    difference = a**samples * (q + rest) * risk.denominator - b**samples * q * risk.numerator
-    return int(difference > 0) - int(difference < 0)
+def is_rising(items: Sequence[Any]) -> bool:
+    return all(map(operator.lt, items, items[1:]))
 
 
-class Outcome(NamedTuple):
-    """What holds at a sample. The last three are the sets that are statewise causes, cover it, and are joint too."""
+def read_model(reader: Reader) -> Model:
+    record = reader.record(MODEL[reader.version])
+    names, terms, source = record["states"], record["terms"], record["source"]
+    require(0 < len(names) == len(set(names)), "format", "the states need distinct names")
+    require(is_rising([*record["effect"], len(names)]), "format", "the effect is no sorted list of states")
+    check_nodes(terms, TERM_OPERANDS)
+    for rows in record["distributions"]:
+        require(rows and all(row and max(row) < len(terms) for row in rows), "format", "a distribution lacks terms")
+    choices = [reader.record([CHOICE]) for _ in names]
+    for name, own in zip(names, choices):
+        for choice in own:
+            width = len(record["distributions"][choice["by"]][0])
+            fits = len(choice["to"]) == len(set(choice["to"])) == width and max(choice["to"]) < len(names)
+            require(fits, "format", f"state {name}: the targets of a choice do not fit")
+    require(not any(choices[state] for state in record["effect"]), "format", "an effect state has choices")
 
-    causes: States
-    ties: int
-    front: States
-    statewise: frozenset[States]
-    covering: frozenset[States]
-    joint: frozenset[States] = frozenset()
-
-
-class Study:
-    """The paper's Algorithm 1 and the validation, recounted from checked verdicts."""
-
-    def __init__(self, model: Model, settings: Record, stated: Record, redraw: Callable[..., Any]) -> None:
-        self.model, self.reader, self.settings, self.stated, self.redraw = model, model.reader, settings, stated, redraw
-        self.delta, self.beta = self.reader.number(settings["delta"]), self.reader.number(settings["beta"])
-        require(0 <= self.delta < 1 and 0 < self.beta < 1, "format", "delta or beta is out of range")
-        require((settings["drawn"] is None) != (settings["search_origin"] is None), "seed", "the seed is not in use")
-        self.relevant = model.states(stated["relevant_states"])
-        self.candidates = [model.states(each["states"]) for each in stated["candidates"]]
-        self.chosen = [model.states(each["states"]) for each in stated["causes"]]
-        self.risks: list[Record] = []
-        self.unconfirmed: set[str] = set()
-        self.search = self.tally("search", stated["samples"], self.candidates)
-        self.fresh = stated["validation"] and self.tally("validation", stated["validation"]["samples"], self.chosen)
-
-    def tally(self, stream: str, count: int, sets: list[States]) -> Counter[Outcome]:
-        require(count > 0, "format", f"there are no {stream} samples")
-        outcomes: Counter[Outcome] = Counter()
-        known: dict[Any, Outcome] = {}  # by the verdicts and the graph, on which alone most of an outcome depends
-        for index in range(count):
-            sample = Sample(self.model, f"{stream} sample {index + 1}")
-            if self.settings[stream + "_origin"] is None:
-                self.check_draw(sample.point, self.redraw(self.reader, self.settings["drawn"], stream, index))
-            key = sample.record["verdicts"], tuple(map(bool, sample.mdp.values))
-            if key not in known:
-                front = sample.mdp.front(sample.causes & self.relevant)
-                statewise = frozenset(filter(sample.is_statewise, sets))
-                covering = frozenset(each for each in statewise if front and sample.mdp.covers(each, front))
-                known[key] = Outcome(sample.causes, len(sample.ties), front, statewise, covering)
-            joint = frozenset(sets[i] for i in sample.record["joint"])
-            require(joint <= known[key].statewise, "verdict", "a set that is not statewise is counted as joint")
-            for members in known[key].statewise:
-                sample.check_joint(members, members in joint)
-            outcomes[known[key]._replace(joint=joint)] += 1
-            self.risks += sample.risks
-        return outcomes
-
-    def check_draw(self, point: dict[str, Fraction], drawn: dict[str, Fraction | None]) -> None:
-        for name in sorted(point.keys() | drawn.keys()):
-            require(name in point and name in drawn and drawn[name] in (None, point[name]), "seed", f"parameter {name}")
-        self.unconfirmed.update(name for name, value in drawn.items() if value is None)
-
-    def scenario_risk(self, count: int) -> Fraction:
-        return (1 - self.beta) / (1 if count == self.stated["samples"] else int(self.stated["samples"]))
-
-    def least_count(self) -> int:
-        """The least count whose t* exceeds delta; t* rises with the count."""
-        low, high = 0, int(self.stated["samples"]) + 1
-        while high - low > 1:
-            middle = (low + high) // 2
-            exceeds = tail_sign(self.reader, self.stated["samples"], middle, self.delta, self.scenario_risk(middle)) < 0
-            low, high = (low, middle) if exceeds else (middle, high)
-        return high
-
-    def check_choice(self) -> None:
-        counts: Counter[int | States] = Counter()
-        for outcome, times in self.search.items():
-            counts.update(dict.fromkeys([*outcome.causes, *outcome.statewise], times))
-        least = self.least_count()
-        frequent = {each for each, count in counts.items() if count >= least}
-        relevant = [each for each in frequent if isinstance(each, int)]
-        self.model.expect(self.stated["relevant_states"], relevant, "relevant", "relevant")
-        fronts = {outcome.front for outcome in self.search if outcome.front}
-        require(Counter(self.candidates) == Counter(fronts), "candidates", f"there are {len(fronts)} fronts")
-        covering = [[each for each in self.chosen if each in outcome.covering] for outcome in self.search]
-        for outcome, causes in zip(self.search, covering):
-            require(causes or not outcome.covering & frequent, "cover", "a search sample is left uncovered")
-        for members, stated in zip(self.chosen, self.stated["causes"]):
-            require(members in frequent, "choice", set_text(stated["states"]))
-            require([members] in covering, "redundant", set_text(stated["states"]))
-
-    def claims(self) -> Record:
-        """The statement, once each of its fields has been found equal to the recount."""
-        self.reader.place = "the claims"
-        self.check_choice()
-        self.check_score(self.stated, self.search, self.scenario_risk)
-        if self.fresh:
-            shared_risk = (1 - self.beta) / (2 * (len(self.chosen) + 1))
-            self.check_score(self.stated["validation"], self.fresh, lambda _: shared_risk)
-        return {**self.settings, **self.stated, "risks": self.risks}
-
-    def check_score(self, score: Record, outcomes: Counter[Outcome], risk: Callable[[int], Fraction]) -> None:
-        def count(what: str, stated: Record, key: str, test: Callable[[Outcome], int], bound: str = "") -> None:
-            found = sum(times * test(each) for each, times in outcomes.items())
-            require(stated[key] == found, "count", f"{what}: {key} is {found}, not {stated[key]}")
-            if bound and (t := self.reader.number(stated[bound])):
-                holds = t > 0 and tail_sign(self.reader, score["samples"], found, t, risk(found)) <= 0
-                require(holds, "bound", f"{what}: {bound} cannot be {stated[bound][:40]}")
-
-        def empty(each: Outcome) -> bool:
-            """In validation, a cause that the search did not foresee is a miss."""
-            return not (each.front if outcomes is self.search else each.causes)
-
-        def check_set(stated: Record) -> None:
-            members, what = self.model.states(stated["states"]), set_text(stated["states"])
-            count(what, stated, "count", lambda each: members in each.statewise, "eta")
-            count(what, stated, "joint_count", lambda each: members in each.joint, "joint_eta")
-
-        listed, chosen = [self.model.states(each["states"]) for each in score["causes"]], set(self.chosen)
-        require(listed == self.chosen, "choice", "other sets are validated than were chosen")
-        for stated in score["causes"] + score.get("candidates", []):
-            check_set(stated)
-        count("the cover", score, "covered", lambda e: empty(e) or bool(e.covering & chosen), "zeta")
-        count(
-            "the cover", score, "joint_covered", lambda e: empty(e) or bool(e.covering & e.joint & chosen), "joint_zeta"
-        )
-        count("the cover", score, "without_cause", empty)
-        count("the cover", score, "ties", lambda each: each.ties)
-
-    def assumptions(self) -> list[str]:
-        origins = [self.settings[key] for key in ORIGINS][: 2 if self.fresh else 1]
-        listed = [origin for origin in origins if origin is not None]
-        notes = ["The samples are independent, and their distribution is the one that matters."]
-        if None in origins:
-            notes.append("SHA-256 gives random bits, and the seed and the settings were not picked for their result.")
-        if listed:
-            notes.append(f"The samples in {listed}, which have no seed, were not selected or reused.")
-        if self.unconfirmed:
-            notes.append(f"The values of {', '.join(sorted(self.unconfirmed))} follow from the seed and their law.")
-        if self.fresh:
-            notes.append("The causes were chosen without a look at the validation samples.")
-        return notes
+    constants = {at: reader.meter.number(term[1]) for at, term in enumerate(terms) if term[0] == "constant"}
+    model = Model(record, choices, constants, reader.meter)
+    given = [name for name, _ in source["constants"]] + list(model.parameters | set(source["taken_over"]))
+    require(len(set(given)) == len(given), "format", "a constant is repeated, or is a parameter too")
+    require(is_rising([key for key, _ in source.get("question", [])]), "format", "the question has a repeated key")
+    require(re.fullmatch("([0-9a-f]{64})?", source["sha256"]), "format", "the hash of the source is none")
+    return model
 
 
-def check(path: Any, limits: Record = LIMITS, redraw: Callable[..., Any] = draw) -> tuple[Record, list[str], Model]:
-    """The claims that the certificate proves, what they assume, and its model. Raises Rejected or Refused."""
-    try:
-        with open(path, "rb") as file:
-            return check_records(Reader(gzip.open(file) if file.peek(2)[:2] == b"\x1f\x8b" else file, limits), redraw)
-    except OSError as error:
-        raise Refused(f"it cannot be read: {error.strerror}") from None
+def check_nodes(nodes: list[list[Any]], forms: dict[str, tuple[type, ...]]) -> None:
+    for position, (operation, *operands) in enumerate(nodes):
+        fits = tuple(map(type, operands)) == forms.get(operation)
+        is_ordered = all(each < position for each in operands if isinstance(each, int))
+        require(fits and is_ordered, "format", f"operation {position} is unknown, or has the wrong operands")
 
 
-def check_records(reader: Reader, redraw: Callable[..., Any]) -> tuple[Record, list[str], Model]:
-    assumptions = ["The model in the certificate is the translation of the source file, effect and constants it names."]
-    try:
-        model = Model(reader)
-        reader.place = "the claims"
-        stated = reader.record(CLAIMS)
-        study = Study(model, stated["study"], stated["claims"], redraw) if "study" in stated else None
-        claims = study.claims() if study else check_instance(model, stated["claims"])
-        reader.place = "the end"
-        require(reader.record({"end": bool})["end"] and not reader.stream.read(1), "complete", "more follows")
-    except Rejected as error:
-        raise Rejected(error.rule, f"{reader.place}: {error.detail}") from None
-    except (EOFError, gzip.BadGzipFile, zlib.error):
-        raise Rejected("complete", f"{reader.place}: the compressed file is damaged or cut off") from None
-    except (LookupError, TypeError, ValueError, ArithmeticError, RecursionError) as error:
-        raise Rejected("format", f"{reader.place}: the record is malformed ({type(error).__name__})") from None
-    claims = {"kind": "study" if study else "instance", "source": model.record["source"], **claims}
-    return claims, assumptions + (study.assumptions() if study else []), model
+def is_law(names: list[str], keyword: str, numbers: int) -> bool:
+    if not all(re.fullmatch(r"[^#,\s]([^,]*[^,\s])?", name) for name in names):
+        return False
+    if keyword == "dirichlet":
+        return len(names) == numbers >= 2
+    if keyword == "discrete":
+        return len(names) == 1 and numbers % 2 == 0
+    counts = {"fixed": [1], "uniform": [2], "triangular": [3], "beta": [2, 4], "truncnormal": [4], "loguniform": [2]}
+    return len(names) == 1 and numbers in counts.get(keyword, [])
+
+
+def read_claim(model: Model, record: Record) -> Claim:
+    recall, precision = model.meter.number(record["recall"]), model.meter.number(record["precision"])
+    require(0 <= recall <= 1 and 0 <= precision <= 1, "format", "a recall or precision is out of range")
+    model.meter.charge(len(model.names) * max(height(recall), height(precision)) ** 2)
+    return Claim(read_condition(model, record["condition"]), recall, precision)
+
+
+def read_condition(model: Model, nodes: list[list[Any]]) -> Condition:
+    marks = {node[1]: node[2:] for node in nodes if node[0] == "mark"}
+    check_nodes([["variable", node[1]] if node[0] == "mark" else node for node in nodes], NODE_OPERANDS)
+    for states in marks.values():
+        require(conforms(states, [int]) and is_rising([*states, len(model.names)]), "format", "a mark lists no states")
+    # One name must not stand for two things, nor for what reads as an expression.
+    variables = {node[1] for node in nodes if node[0] in ("variable", "word")}
+    defined = [node[1] for node in nodes if node[0] in ("define", "mark")]
+    taken = variables | variables_of(model.names[-1]).keys()
+    require(len(set(defined) - taken) == len(defined), "format", "a name in a condition has two meanings")
+    words = [f'"{node[2]}"' for node in nodes if node[0] == "word"]
+    require(all(map(NAME.fullmatch, [*variables, *defined, *words])), "format", "a condition has an ill-formed name")
+
+    text, definitions = spelled_condition(nodes, model.meter)
+    listed = {name: frozenset(states) for name, states in marks.items()}
+    model.conditions.append(Condition(satisfying(model, nodes), text, definitions, listed))
+    return model.conditions[-1]
+
+
+def variables_of(name: str) -> dict[str, str]:
+    """`x=3,b=true` gives {"x": "3", "b": "true"}."""
+    pairs = [part.partition("=")[::2] for part in name.split(",")]
+    require(len(dict(pairs)) == len(pairs), "format", f"state {name} names a variable twice")
+    return dict(pairs)
+
+
+@lru_cache(2**12)
+def whole_or_truth(text: str) -> int:
+    if text in TRUTHS:
+        return TRUTHS[text]
+    require(WHOLE.fullmatch(text), "format", f"a variable in a condition has the value {text[:40]!r}")
+    return int(text)
+
+
+def spelled_condition(nodes: list[list[Any]], meter: Meter) -> tuple[str, dict[str, str]]:
+    """The last node as a PRISM expression, and the expression of each name that the nodes define."""
+    atom, texts, bindings, definitions = 9, list[str](), list[int](), {}
+
+    def operand(position: int, least_binding: int) -> str:
+        return texts[position] if bindings[position] >= least_binding else f"({texts[position]})"
+
+    for operation, *operands in nodes:
+        if operation in BINDING:
+            binding = BINDING[operation]
+            chains = operation in ("&", "|", "+", "-", "*", "/")
+            space = " " if binding < 4 else ""
+            left, right = operand(operands[0], binding + (not chains)), operand(operands[1], binding + 1)
+            text = f"{left}{space}{operation}{space}{right}"
+        elif operation == "?":
+            text, binding = "{} ? {} : {}".format(*(operand(each, 1) for each in operands)), 0
+        elif operation == "!":
+            text, binding = "!" + operand(operands[0], atom), 3
+        elif operation == "neg":
+            text, binding = "-" + operand(operands[0], atom), 5
+        elif operation == "word":
+            text, binding = '{}="{}"'.format(*operands), 4
+        elif operation == "literal":
+            text, binding = operands[0], 5 if re.search("[-/]", operands[0]) else atom
+        elif operation in ("variable", "mark", "define"):
+            text, binding = operands[0], atom
+        else:
+            text, binding = f"{operation}({', '.join(texts[each] for each in operands)})", atom
+        if operation == "define":
+            definitions[operands[0]] = texts[operands[1]]
+        meter.charge(len(text) * STEP_COST // 4)
+        texts.append(text)
+        bindings.append(binding)
+    return texts[-1], definitions
+
+
+def described(condition: Condition) -> Record:
+    return {"condition": condition.text, "definitions": condition.definitions, "marks": list(condition.marks)}
 
 
 def set_text(names: list[str]) -> str:
     return "{" + "; ".join(names[:20]) + (f"; and {len(names) - 20} more" if len(names) > 20 else "") + "}"
+
+
+def check(path: Any, limits: Record = LIMITS, redraw: Redraw | None = None) -> tuple[Record, list[str], Model]:
+    """The claims that the certificate proves, what they assume, and its model. Raises Rejected or Refused."""
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.open(file) if file.peek(2)[:2] == b"\x1f\x8b" else file  # noqa: SIM115
+            return check_guarded(Reader(stream, limits, redraw))
+    except OSError as error:
+        raise Refused(f"it cannot be read: {error.strerror}") from None
+
+
+def check_guarded(reader: Reader) -> tuple[Record, list[str], Model]:
+    """Whatever goes wrong is a rejection that names its place."""
+    try:
+        return check_records(reader)
+    except Rejected as error:
+        raise Rejected(error.rule, f"{reader.meter.place}: {error.detail}") from None
+    except (EOFError, gzip.BadGzipFile, zlib.error):
+        raise Rejected("complete", f"{reader.meter.place}: the compressed file is damaged or cut off") from None
+    except (LookupError, TypeError, ValueError, ArithmeticError, RecursionError) as error:
+        raise Rejected("format", f"{reader.meter.place}: the record is malformed ({type(error).__name__})") from None
+
+
+def check_records(reader: Reader) -> tuple[Record, list[str], Model]:
+    model = read_model(reader)
+    reader.begin("the claims")
+    statement = reader.record(STATEMENT[reader.version])
+    if "check" in statement:
+        claims, assumptions = check_claims(reader, model, statement)
+    elif "study" in statement:
+        claims, assumptions = Study(reader, model, statement).proved()
+    else:
+        claims, assumptions = check_instance(reader, model, statement)
+    reader.begin("the end")
+    require(reader.record({"end": bool})["end"] and not reader.stream.read(1), "complete", "more follows")
+
+    translation = "The model in the certificate is the translation of the source file, effect and constants it names."
+    if any(condition.definitions or condition.marks for condition in model.conditions):
+        translation += " So are the labels, formulas and constants that its conditions use."
+    return {"kind": claims["kind"], "source": model.record["source"], **claims}, [translation, *assumptions], model
 
 
 def main() -> int:

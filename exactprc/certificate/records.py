@@ -4,14 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 from exactprc.causality.results import Causes
+from exactprc.certificate.conditions import condition_nodes
 from exactprc.model.functions import Term
 from exactprc.model.parametric import ParametricMDP
+from exactprc.model.source import Source
+from exactprc.pac.claims import FindingsTally, Tally
 from exactprc.pac.results import Analysis, Cause, Score
-from exactprc.rationals import decimal_text, exact_text
+from exactprc.rationals import Point, decimal_text, exact_text
 from exactprc.sampling.distributions import Mixture
 from exactprc.sampling.study import Drawn, Samples, Study
 
 Record = dict[str, Any]
+
+POLICY_AT = "policy_at."
 
 
 def model_record(model: ParametricMDP) -> Record:
@@ -24,6 +29,7 @@ def model_record(model: ParametricMDP) -> Record:
             "constants": sorted(source.constants.items()),
             "taken_over": source.taken_over,
             "repairs": source.repairs,
+            "question": question_record(source),
         },
         "states": [model.state_name(state) for state in range(len(model.choices))],
         "effect": sorted(model.effect),
@@ -40,11 +46,27 @@ def choice_records(model: ParametricMDP) -> Iterator[list[Record]]:
         yield [{"action": action, "to": targets, "by": distribution} for action, targets, distribution in choices]
 
 
-def study_record(study: Study, analysis: Analysis) -> Record:
+def question_record(source: Source) -> list[list[str]]:
+    question = source.question()
+    point = {POLICY_AT + name: value for name, value in question.pop("policy_at", {}).items()}
+    return [[key, text] for key, text in sorted((question | point).items())]
+
+
+def point_record(point: Point) -> list[list[str]]:
+    return [[name, exact_text(value)] for name, value in sorted(point.items())]
+
+
+def check_record(study: Study, tally: Tally, seed: int | None) -> Record:
+    """`seed` is the user's own, and not the digest from which the samples were drawn."""
+    samples = study.search
+    drawn = _drawn(samples, seed) if isinstance(samples, Drawn) else None
+    settings = {"beta": exact_text(study.beta), "samples": len(samples), "drawn": drawn, "origin": _origin(samples)}
+    return {"check": settings, "claims": _claims(study.model, tally)}
+
+
+def study_record(study: Study, analysis: Analysis, findings: FindingsTally | None) -> Record:
     search = study.search
-    drawn = None
-    if isinstance(search, Drawn):
-        drawn = {"seed": search.seed, "grid_digits": search.grid_digits, "mixture": _mixture(search.distribution)}
+    drawn = _drawn(search, search.seed) if isinstance(search, Drawn) else None
     settings = {"delta": exact_text(study.delta), "beta": exact_text(study.beta), "drawn": drawn}
     return {
         "study": {**settings, "search_origin": _origin(search), "validation_origin": _origin(study.validation)},
@@ -54,6 +76,7 @@ def study_record(study: Study, analysis: Analysis) -> Record:
             "candidates": [_cause(each) for each in analysis.candidates],
             "validation": analysis.validation and _score(analysis.validation),
         },
+        "findings": findings and _findings(study.model, findings),
     }
 
 
@@ -80,7 +103,7 @@ def _term(term: Term) -> list[str | int]:
     return [term.operation, term.name if term.value is None else exact_text(term.value)]
 
 
-def _mixture(mixture: Mixture) -> list[Record]:
+def mixture_record(mixture: Mixture) -> list[Record]:
     return [
         {
             "weight": exact_text(component.weight),
@@ -91,6 +114,35 @@ def _mixture(mixture: Mixture) -> list[Record]:
         }
         for component in mixture.components
     ]
+
+
+def _drawn(samples: Drawn, seed: int | None) -> Record:
+    return {"seed": seed, "grid_digits": samples.grid_digits, "mixture": mixture_record(samples.distribution)}
+
+
+def _claims(model: ParametricMDP, tally: Tally) -> list[Record]:
+    return [
+        {
+            "condition": condition_nodes(model, claim.condition),
+            "recall": exact_text(claim.recall),
+            "precision": exact_text(claim.precision),
+            "count": count,
+            "at_least": decimal_text(bound),
+        }
+        for claim, count, bound in zip(tally.claims, tally.counts, tally.bounds, strict=True)
+    ]
+
+
+def _findings(model: ParametricMDP, findings: FindingsTally) -> Record:
+    return {
+        "claims": _claims(model, findings),
+        "among": findings.among and condition_nodes(model, findings.among),
+        "explained": {
+            "count": findings.explained,
+            "without_cause": sum(findings.without_cause),
+            "at_least": decimal_text(findings.explained_bound),
+        },
+    }
 
 
 def _origin(samples: Samples) -> str | None:

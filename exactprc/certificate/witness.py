@@ -1,15 +1,14 @@
-"""The record of one sample: its verdicts, and the bounds that prove them."""
+"""The record of one sample of a study: the verdict on every state, and the bounds that prove them."""
 
-from collections.abc import Iterable, Sequence
-
-from flint import fmpz
+from collections.abc import Sequence
 
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Stage, Verdict
-from exactprc.certificate.records import Record
+from exactprc.certificate.records import Record, point_record
+from exactprc.certificate.vectors import common_scale, hexadecimals, numerators, table
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point, exact_text
-from exactprc.solve.enclosure import Enclosure, Number
+from exactprc.solve.enclosure import Enclosure
 
 _LETTERS = {Verdict.CAUSE: "C", Verdict.TIED_CAUSE: "T", Verdict.TIED_NO_CAUSE: "t", Verdict.NO_CAUSE: "n", None: "-"}
 
@@ -19,11 +18,12 @@ def sample_record(name: str, point: Point, instance: Instance, joint: Sequence[i
     verdicts = "".join(_LETTERS[instance.verdicts.get(state)] for state in range(len(instance.support.rows)))
     return {
         "sample": name,
-        "point": [[key, exact_text(value)] for key, value in sorted(point.items())],
+        "point": point_record(point),
         "verdicts": verdicts,
         "joint": joint,
         "risks": risks,
         "stages": [_stage(stage) for stage in instance.stages.values() if stage],
+        "claims": [],
     }
 
 
@@ -37,46 +37,31 @@ def risks_record(model: ParametricMDP, instance: Instance, member: str, states: 
 def _stage(stage: Stage) -> Record:
     least, most = stage.min_risk, stage.max_risk
     scale = _scale(most, _scale(least, 1))
-    programs = []
-    for (state, others), q in stage.programs.items():
-        if q:
-            own = _scale(q, scale)
-            programs.append(
-                {"state": state, "others": sorted(others), "factor": _vector([own // scale]), **_pair(q, own)}
-            )
+    programs = [(state, others, q, _scale(q, scale)) for (state, others), q in stage.programs.items() if q]
+    scaled = [(least, scale), (most, scale), *((q, own) for _, _, q, own in programs)]
+    pairs = [[numerators(side, each.scale, own) for side in (each.lower, each.upper)] for each, own in scaled]
+    values, positions = table((value for pair in pairs for side in pair for value in side), scale)
+
+    def bounds(lower: list[int], upper: list[int]) -> Record:
+        def text(side: list[int]) -> str:
+            return hexadecimals(positions[value] for value in side)
+
+        return {"lower": text(lower), "upper": None if upper == lower else text(upper)}
+
+    visits = stage.visits and hexadecimals(stage.visits.get(state, 0) for state in range(len(most.policy)))
     return {
-        "scale": _vector([scale]),
-        "min": _pair(least, scale),
-        "max": None if most is least else _pair(most, scale),
-        "policy": _vector(most.policy),
-        "visits": _vector(stage.visits.get(state, 0) for state in range(len(most.policy))) if stage.visits else None,
-        "programs": programs,
+        "scale": hexadecimals([scale]),
+        "values": values,
+        "min": bounds(*pairs[0]),
+        "max": None if pairs[1] == pairs[0] else bounds(*pairs[1]),
+        "policy": hexadecimals(most.policy),
+        "visits": visits or None,
+        "programs": [
+            {"state": state, "others": sorted(others), "factor": hexadecimals([own // scale]), **bounds(*pair)}
+            for (state, others, _, own), pair in zip(programs, pairs[2:], strict=True)
+        ],
     }
 
 
 def _scale(enclosure: Enclosure, factor: int) -> int:
-    """The least common denominator that is a multiple of `factor`. With one, the checker needs no fractions."""
-    scale = fmpz(factor).lcm(enclosure.scale)
-    if enclosure.scale == 1:
-        for value in enclosure.lower:
-            if scale % value.q:
-                scale = scale.lcm(value.q)
-    return int(scale)
-
-
-def _pair(enclosure: Enclosure, scale: int) -> Record:
-    factor = fmpz(scale // enclosure.scale)
-
-    def text(values: list[Number]) -> str:
-        return (
-            _vector(int(value.p * (factor // value.q)) for value in values) if enclosure.scale == 1 else _vector(values)
-        )
-
-    return {
-        "lower": text(enclosure.lower),
-        "upper": None if enclosure.upper == enclosure.lower else text(enclosure.upper),
-    }
-
-
-def _vector(numbers: Iterable[int]) -> str:
-    return " ".join([f"{number:x}" for number in numbers])
+    return common_scale(enclosure.lower, enclosure.scale, factor)

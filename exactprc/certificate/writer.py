@@ -1,4 +1,4 @@
-"""Writing a certificate as a stream of lines. Each function returns the SHA-256 of the file."""
+"""Writing a certificate as a stream of lines. Each `write_` function returns the SHA-256 of the file."""
 
 import gzip
 import hashlib
@@ -9,32 +9,51 @@ from contextlib import nullcontext
 from functools import partial
 from itertools import chain
 
+from exactprc import checker
+from exactprc.causality.claims import Claim
 from exactprc.causality.instance import Instance
 from exactprc.causality.results import Causes
-from exactprc.certificate.records import Record, choice_records, instance_record, model_record, study_record
+from exactprc.certificate import records
+from exactprc.certificate.claims import claim_witnesses
+from exactprc.certificate.records import Record
 from exactprc.certificate.witness import risks_record, sample_record
+from exactprc.errors import warn
 from exactprc.files import PathLike, atomic_writer
 from exactprc.model.parametric import ParametricMDP
+from exactprc.pac.claims import FindingsTally, Tally
 from exactprc.pac.outcomes import States
 from exactprc.pac.results import NotJoint
 from exactprc.pac.search import Run
 from exactprc.rationals import Point
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
-from exactprc.sampling.study import Stream, sample_name
+from exactprc.sampling.study import Stream, Study, sample_name
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+LARGE_BYTES = 20 * 10**6
+
+Task = tuple[int, tuple[bool, ...]]
+"""The index of a sample, and whether each claim was counted there."""
 
 
-def write_study_certificate(path: PathLike, run: Run, workers: Workers) -> str:
+def write_claim_certificate(path: PathLike, tally: Tally, workers: Workers, seed: int | None) -> str:
+    """The samples are the `search` of the workers' study. `seed` is the user's own; None if they were supplied."""
+    lines = workers.map("certificate", partial(_prove_claims, tally.claims), list(enumerate(tally.holds)))
+    return _write(path, workers.study.model, records.check_record(workers.study, tally, seed), lines)
+
+
+def write_study_certificate(path: PathLike, run: Run, workers: Workers, findings: FindingsTally | None = None) -> str:
     """The samples are solved once more, since the analysis keeps no witness in memory."""
+    study = run.study
+    findings = findings if len(study.validation) else None
 
-    def samples(stream: Stream, sets: Sequence[States]) -> Iterator[bytes]:
-        prove = partial(_prove_sample, stream, sets, run.analysis.not_joint)
-        yield from workers.map(f"certificate, {stream}", prove, range(len(run.study.samples(stream))))
+    def samples(stream: Stream, sets: Sequence[States], tally: Tally | None) -> Iterator[bytes]:
+        prove = partial(_prove_sample, stream, sets, run.analysis.not_joint, tally.claims if tally else ())
+        counted = tally.holds if tally else [()] * len(study.samples(stream))
+        yield from workers.map(f"certificate, {stream}", prove, list(enumerate(counted)))
 
-    lines = chain(samples("search", run.candidates), samples("validation", run.causes))
-    return _write(path, run.study.model, study_record(run.study, run.analysis), lines)
+    lines = chain(samples("search", run.candidates, None), samples("validation", run.causes, findings))
+    return _write(path, study.model, records.study_record(study, run.analysis, findings), lines)
 
 
 def write_instance_certificate(
@@ -48,30 +67,80 @@ def write_instance_certificate(
             failures.append((check.statewise_failure, (check.statewise_failure.member,)))
     distinct = dict.fromkeys((failure.member, states) for failure, states in failures if failure)
     risks = [risks_record(model, instance, member, states) for member, states in distinct]
-    return _write(
-        path, model, instance_record(model, found), [_line(sample_record("the instance", point, instance, [], risks))]
-    )
+    sample = sample_record("the instance", point, instance, [], risks)
+    return _write(path, model, records.instance_record(model, found), [_line(sample)])
+
+
+def warn_if_large(path: PathLike, study: Study, claims: Sequence[Claim] | None = None) -> None:
+    """To be called before the work. The size is that of the first sample's witnesses, times the number of samples.
+
+    With `claims` it is for their claim certificate, and otherwise for that of the whole study.
+    """
+    samples = len(study.search) + (len(study.validation) if claims is None else 0)
+    if samples == 1:
+        return
+    mdp = Workbench(study).mdp("search" if claims is None else "check", 0)
+    first = sample_record("", {}, Instance(mdp), [], []) if claims is None else claim_witnesses(mdp, claims)
+    size = sum(map(len, _model_lines(study.model))) + samples * len(_line(first))
+    if size < LARGE_BYTES:
+        return
+    advice = [] if _is_compressed(path) else ["a name that ends in .gz compresses it"]
+    if claims is None:
+        advice.append("`exactprc check --certificate` proves one claim in less")
+    if size > checker.LIMITS["max_bytes"]:
+        advice.append("`exactprc verify` will need a higher --max-bytes")
+    warn("; ".join([f"the certificate will be large, about {size / 10**6:,.0f} MB uncompressed", *advice]))
+
+
+def _prove_claims(claims: Sequence[Claim], workbench: Workbench, task: Task) -> bytes:
+    index, counted = task
+    name, point = sample_name("check", index), workbench.study.search[index]
+    witnesses = _agreed(claim_witnesses(workbench.mdp("check", index), claims), counted, name)
+    return _line({"sample": name, "point": records.point_record(point), "claims": witnesses})
 
 
 def _prove_sample(
-    stream: Stream, sets: Sequence[States], examples: Sequence[NotJoint], workbench: Workbench, index: int
+    stream: Stream,
+    sets: Sequence[States],
+    examples: Sequence[NotJoint],
+    claims: Sequence[Claim],
+    workbench: Workbench,
+    task: Task,
 ) -> bytes:
+    index, counted = task
     study, name = workbench.study, sample_name(stream, index)
     instance = workbench.instance(stream, index)
     joint = [i for i, members in enumerate(sets) if members <= instance.causes and instance.is_joint(members)]
     risks = [risks_record(study.model, instance, e.failure.member, e.states) for e in examples if e.sample == name]
-    return _line(sample_record(name, study.samples(stream)[index], instance, joint, risks))
+    record = sample_record(name, study.samples(stream)[index], instance, joint, risks)
+    return _line({**record, "claims": _agreed(claim_witnesses(instance.mdp, claims), counted, name)})
 
 
-def _write(path: PathLike, model: ParametricMDP, claims: Record, samples: Iterable[bytes]) -> str:
-    head = chain([{"exactprc-certificate": FORMAT_VERSION}, model_record(model)], choice_records(model), [claims])
-    with atomic_writer(path) as file:
-        # With no name and no time in its header, the compressed file is reproducible too.
-        compressed = os.fspath(path).lower().endswith(".gz")
-        with gzip.GzipFile("", "wb", 6, file, mtime=0) if compressed else nullcontext(file) as stream:
-            stream.writelines(chain(map(_line, head), samples, [_line({"end": True})]))
+def _agreed(witnesses: list[Record], counted: Sequence[bool], sample: str) -> list[Record]:
+    if [each["verdict"] == "holds" for each in witnesses] != list(counted):
+        raise AssertionError(f"at {sample}, the witnesses contradict the verdicts that were counted")
+    return witnesses
+
+
+def _write(path: PathLike, model: ParametricMDP, statement: Record, samples: Iterable[bytes]) -> str:
+    lines = chain(_model_lines(model), [_line(statement)], samples, [_line({"end": True})])
+    # With no name and no time in its header, the compressed file is reproducible too.
+    with (
+        atomic_writer(path) as file,
+        gzip.GzipFile("", "wb", 6, file, mtime=0) if _is_compressed(path) else nullcontext(file) as stream,
+    ):
+        stream.writelines(lines)
     with open(path, "rb") as written:
         return hashlib.file_digest(written, "sha256").hexdigest()
+
+
+def _is_compressed(path: PathLike) -> bool:
+    return os.fspath(path).lower().endswith(".gz")
+
+
+def _model_lines(model: ParametricMDP) -> Iterator[bytes]:
+    head = [{"exactprc-certificate": FORMAT_VERSION}, records.model_record(model)]
+    return map(_line, chain(head, records.choice_records(model)))
 
 
 def _line(record: object) -> bytes:

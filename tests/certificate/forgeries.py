@@ -75,12 +75,12 @@ def raised(text):
     return decimal_text(Fraction(text) + Fraction(1, 10**16))
 
 
-@forgery("lower", "state s=start, in the bounds on W")
+@forgery("upper", "state s=start, in the bounds on -W")
 def raised_minimum():
     return moved("1/4", "1/2", start={"a": coin(p), "b": coin("3/4")})
 
 
-@forgery("upper", "state s=start, in the bounds on W")
+@forgery("lower", "state s=start, in the bounds on -W")
 def lowered_minimum():
     return moved("1/2", "1/4", start={"a": coin(p), "b": coin("3/4")})
 
@@ -99,7 +99,7 @@ def idling(chance):
     return {"start": p, "bad": (1 - p) * chance, "safe": (1 - p) * (1 - chance)}
 
 
-@forgery("ranking", "state s=start, in the bounds on W")
+@forgery("ranking", "state s=start, in the bounds on -W")
 def spurious_fixed_point_of_the_minimum():
     return moved("1", "1/2", start={"idle": idling(sympy.Rational(1, 2)), "go": coin("3/4")})
 
@@ -122,7 +122,7 @@ def spurious_fixed_point_of_a_coin_program():
     return document.call("s=c", "n")
 
 
-@forgery("ends", "state s=bad, in the bounds on W")
+@forgery("ends", "state s=bad, in the bounds on -W")
 def effect_worth_double():
     document = of_instance(model(start={"go": coin("1/4")}))
     document.sample["stages"][0]["min"]["lower"] = document.vector({"s=start": 2, "s=bad": 8})
@@ -130,7 +130,7 @@ def effect_worth_double():
     return document
 
 
-@forgery("ends", "state s=safe, in the bounds on W")
+@forgery("ends", "state s=safe, in the bounds on -W")
 def dead_end_counted_as_effect():
     document = of_instance(model(start={"go": coin("1/4")}))
     document.sample["stages"][0]["min"]["lower"] = "4 4 4"
@@ -245,7 +245,7 @@ def wrong_explanation():
     return document
 
 
-@forgery("count", "there are 5 states")
+@forgery("count", "the number of states is 5")
 def wrong_number_of_states():
     document = trap("set_not_cause")
     document.claims["states"] = 4
@@ -331,7 +331,7 @@ def seed_shown_beside_selected_samples():
     return document
 
 
-@forgery("format", "is malformed", alone=False)
+@forgery("format", "is no law", alone=False)
 def law_of_unknown_name_whose_draws_nobody_would_check():
     document = of_study(study("detour"))
     document.statement["study"]["drawn"]["mixture"][0]["laws"][0]["law"][0] = "uniform "
@@ -425,21 +425,21 @@ def unforeseen_cause_counted_as_nothing_to_explain():
     return document
 
 
-@forgery("bound", "{s=1}: eta cannot be")
+@forgery("bound", "{s=1}: eta is too high")
 def eta_raised_in_its_last_digits():
     document = of_study(study("detour", delta=0))
     document.claims["causes"][0]["eta"] = raised(document.claims["causes"][0]["eta"])
     return document
 
 
-@forgery("bound", "the cover: joint_zeta cannot be")
+@forgery("bound", "the cover: joint_zeta is too high")
 def validated_zeta_raised_in_its_last_digits():
     document = of_study(study())
     document.claims["validation"]["joint_zeta"] = raised(document.claims["validation"]["joint_zeta"])
     return document
 
 
-@forgery("bound", "eta cannot be")
+@forgery("bound", "eta is too high")
 def validated_bounds_that_do_not_share_the_risk():
     with mock.patch.object(bounds, "validation_risk", lambda beta, causes: (1 - beta) / (2 * causes + 1)):
         return of_study(study())
@@ -478,11 +478,12 @@ malformed("unknown state", lambda d: d.claims["causes"].append("s=z"))
 malformed("a constant is repeated", lambda d: d.model["source"].update(constants=[["N", "1"], ["N", "2"]]))
 malformed("the set is empty", lambda d: d.claims.update(set={"states": [], "statewise": True, "joint": True}))
 malformed("a scale is 0", lambda d: stage_of(d).update(scale="0"))
-malformed("a program is ill-posed", lambda d: stage_of(d)["programs"][0].update(factor="0"))
+malformed("a program is ill-posed", lambda d: stage_of(d)["programs"][0].update(others=[1]))
 malformed("each state needs one verdict", lambda d: d.sample.update(verdicts="-"))
-malformed("is malformed", lambda d: d.model["terms"].append(["exec", 0]))
+malformed("is unknown", lambda d: d.model["terms"].append(["exec", 0]))
+malformed("is malformed", lambda d: d.choices[0][0].update(by=99))
 malformed("out of reach", lambda d: d.sample["risks"][0].update(member="s=4"), lambda: trap("set_not_cause"))
 malformed("1 to 60 digits", lambda d: drawn(d).update(grid_digits=10**9), seeded)
-malformed("has two laws", lambda d: drawn(d)["mixture"][0]["laws"][0]["names"].append("q"), seeded)
+malformed("has two laws", lambda d: drawn(d)["mixture"][0]["laws"][0].update(names=["q"]), seeded)
 malformed("beta is out of range", lambda d: d.statement["study"].update(beta="-5"), seeded)
 malformed("no validation samples", lambda d: d.claims["validation"].update(samples=0), seeded)

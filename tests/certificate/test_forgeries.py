@@ -1,12 +1,12 @@
 import ast
 import inspect
-import sys
+import traceback
 from functools import cache
 
 import pytest
 
 from exactprc import checker
-from tests.certificate.forgeries import FORGERIES
+from tests.certificate.forgeries_of_format_2 import FORGERIES
 
 
 def named(forgeries):
@@ -32,7 +32,7 @@ def test_without_that_rule_it_would_pass(forgery, monkeypatch):
     monkeypatch.setattr(
         checker, "require", lambda holds, rule, detail: require(holds or rule == forgery.rule, rule, detail)
     )
-    assert document_of(forgery).check()["kind"] in ("study", "instance")
+    assert document_of(forgery).check()["kind"] in ("study", "instance", "claims")
 
 
 def test_every_rule_but_the_format_is_the_only_guard_against_some_forgery():
@@ -42,19 +42,20 @@ def test_every_rule_but_the_format_is_the_only_guard_against_some_forgery():
 def test_every_single_check_rejects_some_forgery(monkeypatch):
     """So none can be deleted from the checker without failing a test above."""
     calls = [node for node in ast.walk(ast.parse(inspect.getsource(checker))) if isinstance(node, ast.Call)]
-    checks = {
-        node.lineno for node in calls if getattr(node.func, "id", getattr(node.func, "attr", "")) in ("require", "hold")
-    }
+    names = ("require", "forbid", "check_upper", "check_lower", "check_raising", "check_count", "check_bound")
+    checks = {node.lineno for node in calls if getattr(node.func, "id", getattr(node.func, "attr", "")) in names}
     require, fired = checker.require, set()
 
     def recording(holds, rule, detail):
         if not holds:
-            fired.update((sys._getframe(1).f_lineno, sys._getframe(2).f_lineno))
+            fired.update(
+                line for frame, line in traceback.walk_stack(inspect.currentframe()) if frame.f_globals is vars(checker)
+            )
         require(holds, rule, detail)
 
     monkeypatch.setattr(checker, "require", recording)
     for forgery in FORGERIES:
         with pytest.raises(checker.Rejected):
             document_of(forgery).check()
-    assert len(checks) > 40
+    assert len(checks) > 90
     assert checks <= fired, sorted(checks - fired)

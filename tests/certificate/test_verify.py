@@ -47,7 +47,7 @@ def test_the_claims_are_those_of_the_analysis(certified):
         "independent",
         "not picked",
         "translation of the source",
-        "no cause to cover",
+        "no relevant cause",
     ):
         assert words in text
 
@@ -126,7 +126,7 @@ def test_a_rejection_names_the_sample_the_state_and_the_rule(certified, tmp_path
         (b"", "not an exactprc certificate"),
         (b'{"valid": true}\n', "not an exactprc certificate"),
         (b"\x1f\x8bnonsense", "not an exactprc certificate"),
-        (b'{"exactprc-certificate":2}\n', "newer"),
+        (b'{"exactprc-certificate":3}\n', "newer"),
     ],
 )
 def test_what_is_no_certificate_is_bad_input(tmp_path, content, words):

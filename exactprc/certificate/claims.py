@@ -1,0 +1,166 @@
+"""The witness that a claim holds at one sample, or that it fails there.
+
+It is built from plain bounds on greatest payoffs, without the shortcuts that decided the claim. So it is a second
+opinion on each verdict, and the checker needs only its two plain rules.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+from flint import fmpq
+
+from exactprc.causality import sets
+from exactprc.causality.claims import Claim
+from exactprc.certificate.records import Record
+from exactprc.certificate.vectors import vector_record
+from exactprc.model import graph
+from exactprc.model.exact import ExactMDP
+from exactprc.model.parametric import INITIAL
+from exactprc.rationals import to_flint
+from exactprc.solve.enclosure import Enclosure, Number
+from exactprc.solve.payoffs import greatest_payoff
+from exactprc.solve.reachability import PRECISIONS, risk
+
+Pair = tuple[fmpq, fmpq]
+
+
+def claim_witnesses(mdp: ExactMDP, claims: Sequence[Claim], precisions: Sequence[int] = PRECISIONS) -> list[Record]:
+    """One for each claim, at the first of `precisions` that decides it."""
+    policies: dict[bool, list[int]] = {}
+
+    @cache
+    def risks(bits: int, maximise: bool) -> Enclosure | None:
+        if maximise and mdp.support.is_chain:
+            return risks(bits, False)
+        if found := risk(mdp, bits, maximise=maximise, start=policies.get(maximise)):
+            policies[maximise] = found.policy
+        return found
+
+    def witness(claim: Claim) -> Record:
+        hits = sets.front(mdp.support, claim.condition.states)
+        if found := _by_graph(mdp, hits):
+            return found
+        for bits in precisions:
+            least, most = risks(bits, False), risks(bits, True)
+            if least and most and (found := _Attempt(mdp, bits, hits, least, most).witness(claim)):
+                return found
+        raise AssertionError("exact values decide every claim")
+
+    return [witness(claim) for claim in claims]
+
+
+def _by_graph(mdp: ExactMDP, hits: frozenset[int]) -> Record | None:
+    """A lone hit that every run passes is a tie whatever its risk is, so the bound 1 spares the exact value."""
+    if not hits:
+        return {"verdict": "no hits"}
+    if len(hits) > 1 or not (INITIAL in hits or graph.is_inevitable(mdp.support, min(hits))):
+        return None
+    size = len(mdp.support.rows)
+    least, lower = vector_record([-1] * size, 1), vector_record([1] * size, 1)
+    return {"verdict": "no cause", "state": min(hits), "min": least, "max": None, "lower": lower}
+
+
+class _Attempt:
+    """The games of docs/certificates.md at one precision. `least` encloses W, and `most` encloses V."""
+
+    def __init__(self, mdp: ExactMDP, bits: int, hits: frozenset[int], least: Enclosure, most: Enclosure) -> None:
+        self.mdp, self.bits, self.hits, self.least, self.most = mdp, bits, hits, least, most
+        self.before = graph.reached(mdp.support, hits)
+        self.unannounced = mdp.support.effect & self.before
+        self.least_at = {hit: _pair(least, hit) for hit in hits}
+        self.most_at = {hit: _pair(most, hit) for hit in hits}
+        self._last_search: tuple[list[Number], set[int]] = [], set()
+
+    def witness(self, claim: Claim) -> Record | None:
+        """None if these bounds are too wide."""
+        shares = {
+            "recall": self._recall(to_flint(claim.recall)),
+            "precision": self._precision(to_flint(claim.precision)),
+        }
+        for name, payoff in shares.items():
+            if payoff and payoff.lower[INITIAL] > 0:
+                return {"verdict": f"low {name}", "min": self._min(self.least.upper), "lower": self._lower(payoff)}
+        is_open = any(not payoff or payoff.upper[INITIAL] > 0 for payoff in shares.values())
+        members = []
+        for hit in sorted(self.hits, key=lambda hit: (self.least_at[hit], hit)):
+            overall = self._overall(hit)
+            if overall and self._fails(hit, overall):
+                return self._no_cause(hit, overall)
+            is_open = is_open or not overall or not self._raises(hit, overall)
+            if overall and overall is not self.most and not is_open:
+                members.append({"state": hit, "upper": self._upper(overall)})
+        if is_open:
+            return None
+        return {
+            "verdict": "holds",
+            "min": self._min(self.least.lower),
+            "max": vector_record(self.most.upper, self.most.scale),
+            "members": members,
+            **{name: payoff and self._upper(payoff) for name, payoff in shares.items()},
+        }
+
+    def _recall(self, recall: fmpq) -> Enclosure | None:
+        at_hits = {hit: ((recall - 1) * high, (recall - 1) * low) for hit, (low, high) in self.least_at.items()}
+        return self._sign(at_hits, recall)
+
+    def _precision(self, precision: fmpq) -> Enclosure | None:
+        at_hits = {hit: (precision - high, precision - low) for hit, (low, high) in self.least_at.items()}
+        return self._sign(at_hits, fmpq(0))
+
+    def _sign(self, at_hits: Mapping[int, Pair], at_effect: fmpq) -> Enclosure | None:
+        """Where no payoff is positive, 0 is the upper bound that is needed."""
+        ends = {**dict.fromkeys(self.unannounced, (at_effect, at_effect)), **at_hits}
+        if all(high <= 0 for _, high in ends.values()):
+            size = len(self.mdp.support.rows)
+            return Enclosure([-1] * size, [0] * size, 1, [0] * size)
+        return greatest_payoff(self.mdp, self.bits, ends)
+
+    def _overall(self, hit: int) -> Enclosure | None:
+        """Bounds on q for this member. Those on V serve if they are low enough, or if W(c) may be V(c)."""
+        low, high = self.least_at[hit]
+        if low > _pair(self.most, INITIAL)[1] or high >= self.most_at[hit][0]:
+            return self.most
+        ends = {**dict.fromkeys(self.unannounced, (fmpq(1), fmpq(1))), **self.most_at, hit: (low, high)}
+        return greatest_payoff(self.mdp, self.bits, ends, self.most.policy)
+
+    def _raises(self, hit: int, overall: Enclosure) -> bool:
+        own, bound = self.least_at[hit][0], _pair(overall, INITIAL)[1]
+        return bool(own > bound or (own == bound and hit not in self._reached_keeping(overall.upper)))
+
+    def _fails(self, hit: int, overall: Enclosure) -> bool:
+        own, bound = self.least_at[hit][1], _pair(overall, INITIAL)[0]
+        return bool(own < bound or (own == bound and hit in self._reached_keeping(overall.lower)))
+
+    def _reached_keeping(self, values: list[Number]) -> set[int]:
+        rows, weights = self.mdp.support.rows, self.mdp.weights
+
+        def keeps(state: int, choice: int) -> bool:
+            targets, distribution = rows[state][choice]
+            row, total = weights[distribution]
+            return bool(sum(w * values[t] for w, t in zip(row, targets, strict=True)) >= total * values[state])
+
+        # Members that tie tend to do so on one vector.
+        if self._last_search[0] is not values:
+            self._last_search = values, graph.reached(self.mdp.support, self.hits, keeps)
+        return self._last_search[1]
+
+    def _no_cause(self, hit: int, overall: Enclosure) -> Record:
+        most = vector_record(self.most.lower, self.most.scale) if len(self.hits) > 1 else None
+        least = self._min(self.least.upper)
+        return {"verdict": "no cause", "state": hit, "min": least, "max": most, "lower": self._lower(overall)}
+
+    def _min(self, bound: list[Number]) -> Record | None:
+        return vector_record([-value for value in bound], self.least.scale)
+
+    def _lower(self, payoff: Enclosure) -> Record | None:
+        return self._up_to_hits(payoff.lower, payoff.scale)
+
+    def _upper(self, payoff: Enclosure) -> Record | None:
+        return self._up_to_hits(payoff.upper, payoff.scale)
+
+    def _up_to_hits(self, values: list[Number], scale: int) -> Record | None:
+        return vector_record([value if state in self.before else 0 for state, value in enumerate(values)], scale)
+
+
+def _pair(enclosure: Enclosure, state: int) -> Pair:
+    return fmpq(enclosure.lower[state]) / enclosure.scale, fmpq(enclosure.upper[state]) / enclosure.scale

@@ -1,0 +1,29 @@
+"""What weakens the guarantee of a study's samples. The checker says the same of a certificate."""
+
+from exactprc.errors import warn
+from exactprc.sampling.laws import Discrete, Fixed
+from exactprc.sampling.study import Drawn, Listed, Study
+
+
+def also_search(study: Study) -> int:
+    """How many supplied validation rows equal a search sample. Drawn ones are fresh even where they do."""
+    if not isinstance(study.validation, Listed) or not study.validation.points:
+        return 0
+    names = study.model.needed_parameters
+    searched = {tuple(point[name] for name in names) for point in study.search}
+    return sum(tuple(point[name] for name in names) in searched for point in study.validation)
+
+
+def warn_of_samples(study: Study) -> None:
+    """Of reused rows, and of a grid on which one cell weighs more than a hundredth of one sample."""
+    if reused := also_search(study):
+        total = len(study.validation)
+        warn(f"{reused:,} of {total:,} validation rows are also search rows; reused rows validate nothing")
+    drawn = study.search
+    if isinstance(drawn, Drawn) and 10**drawn.grid_digits < 100 * max(len(drawn), len(study.validation)):
+        laws = [law for component in drawn.distribution.components for _, law in component.parameters]
+        if not all(isinstance(law, Fixed | Discrete) for law in laws):
+            warn(
+                f"the grid is coarse: the bounds are for {10**drawn.grid_digits:,} values of each continuous law, "
+                "and may be false of the law itself; raise --grid-digits"
+            )
