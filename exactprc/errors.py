@@ -1,7 +1,11 @@
 """The one error type that bad input raises, and the one warning type."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_MUTED = ContextVar("muted", default=False)
 
 
 class InputError(Exception):
@@ -13,7 +17,18 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    if not _MUTED.get():
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """No InputWarning from this thread. `warnings.catch_warnings` would change the filters of all threads."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -9,6 +9,7 @@ import operator
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from threading import Lock
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
@@ -26,6 +27,9 @@ _FIELD = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator
 
 DECIDING = {*_COMPARISONS, "floor", "ceil", "round"}
 """The operators whose result is exact though an operand is irrational."""
+
+_SYMPY_TURN = Lock()
+"""sympy may set mpmath's precision and restore it, and two threads would restore each other's."""
 
 _Interval = tuple[fmpq, fmpq]
 
@@ -197,6 +201,7 @@ def _is_zero(value: Number) -> bool:
         return sympy.expand_log(sympy.log(number), factor=True)
 
     try:
-        return bool(sympy.expand(sympy.together(convert(value)).as_numer_denom()[0]) == 0)
+        with _SYMPY_TURN:
+            return bool(sympy.expand(sympy.together(convert(value)).as_numer_denom()[0]) == 0)
     except _TooCoarse:
         return False

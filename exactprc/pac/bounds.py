@@ -7,6 +7,7 @@ method suggests the digits; interval arithmetic, or exact arithmetic where that 
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
+from threading import Lock
 from typing import Any
 
 from flint import fmpq, fmpz
@@ -22,8 +23,10 @@ MAX_DIGITS = 10_000
 MAX_BINOMIAL = 10**7
 """The smaller of failures and successes may be this large; the binomial coefficient is formed exactly."""
 
-# Contexts of our own, so that a caller's mpmath precision neither matters nor changes.
+# Contexts of our own, so that a caller's mpmath precision neither matters nor changes. Threads take turns: they would
+# set each other's precision, and mpmath's caches of constants are not safe for them either.
 _POINTS, _INTERVALS = MPContext(), MPIntervalContext()
+_TURN = Lock()
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,12 @@ def t_star(samples: int, failures: int, beta: Fraction) -> Fraction:
 def bound(samples: int, failures: int, beta: settings.Number, digits: int = 30) -> Bound:
     """The paper's t* for `failures` among `samples`, between two decimals at most 10^-digits apart.
 
+    With confidence `beta`, a claim that was chosen from the samples and fails at `failures` of them holds for at least
+    the share t* of all parameter values. t* solves sum_{i<=k} C(N,i) (1-t)^i t^(N-i) = (1-beta)/N for k failures among
+    N samples, and t^N = 1-beta for k = 0. The two ends are equal only if t* is exactly that decimal.
+
+    >>> float(round(bound(100, 0, "0.99").lower, 4))
+    0.955
     >>> bound(2, 0, "0.75")
     Bound(lower=Fraction(1, 2), upper=Fraction(1, 2))
     """
@@ -83,19 +92,22 @@ def compare_tail(samples: int, failures: int, t: Fraction, risk: Fraction) -> in
         return 1  # the tail holds the median
     bits = 128 + samples.bit_length() + t.denominator.bit_length()
     while bits < samples * t.denominator.bit_length():
-        _INTERVALS.prec = bits
-        low, high = _series(samples, failures, t.numerator, t.denominator, bits)
-        last = (
-            _interval(_binomial(samples, failures))
-            * _interval(1 - t) ** failures
-            * _interval(t) ** (samples - failures)
-        )
-        difference = last * _INTERVALS.mpf([low, high]) / (1 << bits) - _interval(risk)
-        if 0 not in difference:
-            return 1 if difference > 0 else -1
+        if sign := _enclosed_sign(samples, failures, t, risk, bits):
+            return sign
         bits *= 4
     exact = _exact_tail(samples, failures, to_flint(t)) - to_flint(risk)
     return int(exact > 0) - int(exact < 0)
+
+
+def _enclosed_sign(samples: int, failures: int, t: Fraction, risk: Fraction, bits: int) -> int:
+    """The sign of T(t) - risk, or 0 if intervals of this precision cannot tell."""
+    low, high = _series(samples, failures, t.numerator, t.denominator, bits)
+    binomial = _binomial(samples, failures)
+    with _TURN:
+        _INTERVALS.prec = bits
+        last = _interval(binomial) * _interval(1 - t) ** failures * _interval(t) ** (samples - failures)
+        difference = last * _INTERVALS.mpf([low, high]) / (1 << bits) - _interval(risk)
+        return 0 if 0 in difference else 1 if difference > 0 else -1
 
 
 def scenario_risk(samples: int, failures: int, beta: Fraction) -> Fraction:
@@ -104,12 +116,14 @@ def scenario_risk(samples: int, failures: int, beta: Fraction) -> Fraction:
 
 
 def _significant_places(samples: int, failures: int, risk: Fraction) -> int:
-    return SIGNIFICANT_DIGITS - 1 - int(_POINTS.floor(_POINTS.log10(_suggest_root(samples, failures, risk, 64))))
+    with _TURN:
+        return SIGNIFICANT_DIGITS - 1 - int(_POINTS.floor(_POINTS.log10(_suggest_root(samples, failures, risk, 64))))
 
 
 def _round_down(samples: int, failures: int, risk: Fraction, places: int) -> Fraction:
     scale = 10**places
-    units = int(_suggest_root(samples, failures, risk, 4 * places + 64) * scale)
+    with _TURN:
+        units = int(_suggest_root(samples, failures, risk, 4 * places + 64) * scale)
     while compare_tail(samples, failures, Fraction(units, scale), risk) > 0:
         units -= 1
     while compare_tail(samples, failures, Fraction(units + 1, scale), risk) <= 0:
@@ -118,7 +132,7 @@ def _round_down(samples: int, failures: int, risk: Fraction, places: int) -> Fra
 
 
 def _suggest_root(samples: int, failures: int, risk: Fraction, bits: int) -> Any:
-    """log T is concave in log t, so Newton's method climbs to the root from any start below it."""
+    """log T is concave in log t, so Newton's method climbs to the root from any start below it. Needs the turn."""
     mp, successes = _POINTS, samples - failures
     mp.prec = precision = bits + 2 * samples.bit_length() + 32
     offset = mp.log(_binomial(samples, failures)) + mp.log(risk.denominator) - mp.log(risk.numerator)

@@ -43,10 +43,13 @@ def plan(
 ) -> Plan:
     """The samples with which eta or zeta reaches `bound` at confidence `beta`, if `causes` causes are validated.
 
-    The claim may fail at `failures` samples, or at a `share` of them, rounded up.
+    The claim may fail at `failures` samples, or at a `share` of them, rounded up. `same_sample` is for the paper's
+    t*, as `bound` gives it. `validation` is for a Clopper-Pearson bound on fresh samples, at the risk
+    (1-beta)/(2 causes + 2).
 
-    >>> plan("0.95").same_sample.samples
-    90
+    >>> found = plan("0.95", "0.99")
+    >>> found.same_sample.samples, found.validation.samples
+    (90, 117)
     """
     wanted, beta = settings.probability(bound, "the bound"), settings.probability(beta, "beta")
     causes = settings.whole(causes, "the number of causes", 0)
