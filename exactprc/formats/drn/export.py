@@ -1,7 +1,9 @@
 """One instance of a model in Storm's explicit DRN format, with exact fractions."""
 
+import re
+
 from exactprc.model.exact import ExactMDP
-from exactprc.model.parametric import INITIAL, ParametricMDP
+from exactprc.model.parametric import INITIAL, ParametricMDP, Value
 from exactprc.rationals import exact_text
 
 NO_ACTION = "__NOLABEL__"
@@ -11,30 +13,63 @@ NO_ACTION = "__NOLABEL__"
 def drn_text(model: ParametricMDP, mdp: ExactMDP) -> str:
     """The reachable states, numbered in the order of `mdp.support.states`, with the labels "init" and "effect".
 
-    DRN wants a choice in every state, so effect states and dead ends get a self-loop.
+    DRN wants a choice in every state, so effect states and dead ends get a self-loop. It knows a label only
+    from the states that bear it, so an effect that cannot be reached gets one more state, the last.
     """
     support = mdp.support
     numbers = {state: number for number, state in enumerate(support.states)}
     fractions = [[exact_text(probability) for probability in row] for row in mdp.probabilities]
-    choices = sum(len(support.rows[state]) or 1 for state in support.states)
+    extra = int(lacks_effect(model, mdp))
+    choices = sum(len(support.rows[state]) or 1 for state in support.states) + extra
     lines = ["// Exported by exactprc", "@type: MDP", "@parameters", "", "@reward_models", ""]
-    lines += ["@nr_states", str(len(numbers)), "@nr_choices", str(choices), "@model"]
+    lines += ["@nr_states", str(len(numbers) + extra), "@nr_choices", str(choices), "@model"]
     for state, number in numbers.items():
         lines.append(f"state {number}{' init' * (state == INITIAL)}{' effect' * (state in support.effect)}")
-        lines.append(f"//[{_valuation(model, state)}]")
+        lines.append(f"//[{_valuation(model, model.valuations[state], is_start=model.is_added_start(state))}]")
         for choice, row in zip(model.choices[state], support.rows[state], strict=True):
-            lines.append(f"\taction {'_'.join(choice.action.split()) or NO_ACTION}")
+            lines.append(f"\taction {_action(choice.action)}")
             edges = sorted(zip((numbers[target] for target in row.targets), fractions[row.distribution], strict=True))
             lines += [f"\t\t{target} : {probability}" for target, probability in edges]
         if not support.rows[state]:
             lines += [f"\taction {NO_ACTION}", f"\t\t{number} : 1"]
+    if extra:
+        lines += [f"state {len(numbers)} effect", f"//[{_valuation(model, _unused_values(model), is_start=False)}]"]
+        lines += [f"\taction {NO_ACTION}", f"\t\t{len(numbers)} : 1"]
     return "\n".join(lines) + "\n"
 
 
-def _valuation(model: ParametricMDP, state: int) -> str:
+def lacks_effect(model: ParametricMDP, mdp: ExactMDP) -> bool:
+    """Whether an effect is named that this instance cannot reach."""
+    return bool(model.source.effect) and not mdp.support.effect
+
+
+def _action(name: str) -> str:
+    """A space ends the name, and a bracket starts the rewards."""
+    return "_".join(name.replace("[", "(").replace("]", ")").split()) or NO_ACTION
+
+
+def _unused_values(model: ParametricMDP) -> tuple[Value, ...]:
+    """Values that no state has, if there are such nearby. Otherwise a reader tells the states apart by number."""
+    used = set(model.valuations)
+    last = max(used)
+    for position, value in enumerate(last):
+        other = not value if isinstance(value, bool) else value + 1 if isinstance(value, int) else f"{value}_"
+        if (changed := (*last[:position], other, *last[position + 1 :])) not in used:
+            return changed
+    return last
+
+
+def _valuation(model: ParametricMDP, values: tuple[Value, ...], *, is_start: bool) -> str:
     """As Storm writes it, but a true variable is named where Storm leaves a gap."""
+    named = {variable.name: value for variable, value in zip(model.variables, values, strict=True)}
+    if model.has_added_start:
+        # The added first step has the values of another state.
+        flag = "start"
+        while flag in named:
+            flag += "_"
+        named[flag] = is_start
     parts = []
-    for (name, _), value in zip(model.variables, model.valuations[state], strict=True):
+    for name, value in named.items():
         parts.append((name if value else f"!{name}") if isinstance(value, bool) else f"{name}={value}")
     # A model built in code may have any text as a value, and the separators must stay unique.
-    return "\t& ".join(" ".join(part.replace("&", "and").split()) for part in parts)
+    return "\t& ".join(re.sub(r"\s", " ", part.replace("&", "and")) for part in parts)
