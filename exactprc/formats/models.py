@@ -10,9 +10,14 @@ from exactprc.formats.text import read_text
 from exactprc.limits import DEFAULT_LIMITS, Limits
 
 _FIRST_CHARACTER = re.compile(r"(?:\s|//[^\n]*+)*+(.?)")
+_EXPLICIT = (
+    "it is one of the explicit matrix files of PRISM or Storm; convert them to DRN, PRISM's with "
+    "`prism -importmodel m.all -exportmodel m.drn` (version 4.9 or later), and Storm's, which start with the model "
+    "type, with `storm --explicit m.tra m.lab --exportbuild m.drn`"
+)
 _OTHER_FILES = {
-    **dict.fromkeys([".tra", ".lab", ".sta"], "let Storm turn explicit matrix files into one DRN file"),
-    **dict.fromkeys([".pctl", ".props", ".csl"], "give the model's file, and paste one property after --effect"),
+    **dict.fromkeys([".tra", ".lab", ".sta", ".srew", ".trew"], _EXPLICIT),
+    **dict.fromkeys([".pctl", ".props", ".csl"], "give the model's file, and this one after --properties"),
     **dict.fromkeys([".csv", ".tsv"], "give the model's file, and a table of samples after --samples-file"),
     ".modest": "convert it to JANI with the Modest Toolset",
 }
@@ -21,7 +26,7 @@ _OTHER_FILES = {
 def read_model(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> ModelFile:
     """Read a PRISM, DRN or JANI file. The content decides the format; failing that, the extension."""
     file = read_text(path, limits)
-    name, suffix = Path(path).name, Path(path).suffix.lower()
+    name, suffix = Path(path).name, Path(file.name).suffix.lower()
     start = _FIRST_CHARACTER.match(file.text)
     first = start[1] if start else ""
     # Imported here, so that importing this module does not load the parser library.

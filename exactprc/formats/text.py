@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike
+from exactprc.formats.archives import unpacked
 from exactprc.limits import DEFAULT_LIMITS, Limits
 
 LEGACY_ENCODING = "cp1252"
@@ -23,8 +24,9 @@ _BYTE_ORDER_MARKS = {
 _SIGNATURES = {
     b"PK\x03\x04": "a spreadsheet workbook (xlsx, ods) or another zip archive; save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office file (xls, doc); save it as CSV or plain text",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    **dict.fromkeys([b"\x1f\x8b", b"\xfd7zXZ"], "compressed twice over; unpack it once"),
+    b"BZh91AY&SY": "compressed with bzip2, but only gzip and xz are read; unpack it first",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd, but only gzip and xz are read; unpack it first",
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a rich text document; save it as plain text",
 }
@@ -36,23 +38,28 @@ _LEGACY_LETTERS = {byte: bytes([byte]).decode(LEGACY_ENCODING, "replace") for by
 
 @dataclass(frozen=True)
 class TextFile:
-    """`text` has "\\n" line ends and no byte-order mark; `sha256` is the hash of the bytes on disk."""
+    """`text` has "\\n" line ends and no byte-order mark; `sha256` is the hash of the bytes on disk.
+
+    `name` is that of the file, or for a packed one that of its content.
+    """
 
     text: str
     sha256: str
-    encoding: str = "utf-8"
+    encoding: str
+    name: str
 
 
 def read_text(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> TextFile:
-    """Read a text file in UTF-8, UTF-16, UTF-32 or a legacy code page."""
-    data = _read_bytes(path, limits)
+    """Read a text file in UTF-8, UTF-16, UTF-32 or a legacy code page. It may be compressed."""
+    stored = _read_bytes(path, limits)
+    data, name = unpacked(stored, path, limits)
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path} is not a text file: it is {kind}")
     text, encoding = _decode(data, path)
     # DOS tools end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return TextFile(_without_control_codes(text, path), hashlib.sha256(data).hexdigest(), encoding)
+    return TextFile(_without_control_codes(text, path), hashlib.sha256(stored).hexdigest(), encoding, name)
 
 
 def _without_control_codes(text: str, path: PathLike) -> str:

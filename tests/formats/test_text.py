@@ -39,7 +39,7 @@ def test_encodings_and_line_ends(kind, encoding, tmp_path):
     ("data", "message"),
     [
         (b"PK\x03\x04...", "save the sheet as CSV"),
-        (b"\x1f\x8b\x08", "gzip"),
+        (b"\x1f\x8b\x08", "gzip, xz or tar, but is damaged"),
         (b"a longer line\nb\x01\x02", "line 2 has the control code 0x01"),
         ("text".encode("utf-16")[:-1], "damaged"),
     ],
