@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("certificate", metavar="CERTIFICATE", help="plain, or compressed if it was written to a name in .gz")
     add("--model", metavar="MODEL", help="also confirm that this model or study file (.toml) is the certified one")
+    add("--proved", action="store_true", help="also run the checker that is proved in Coq, on a claim certificate")
     add_progress(parser)
     add("--max-bytes", type=int, metavar="N", help="of the certificate, decompressed (default %(default)s)")
     add("--max-line-bytes", type=int, metavar="N", help="of one of its records (default %(default)s)")
@@ -45,7 +46,9 @@ def run(arguments: argparse.Namespace) -> Output:
     stated = {key: getattr(arguments, key) for key in _AS_GIVEN}
     stated |= {"constants": assignments(arguments.const, "--const"), "parameters": laws(arguments.param)}
     with working("checking", shows_progress(arguments)):
-        result = verify_with(arguments.certificate, arguments.model, stated, limits(arguments), sizes)
+        result = verify_with(
+            arguments.certificate, arguments.model, stated, limits(arguments), sizes, proved=arguments.proved
+        )
     facts: dict[str, Any] = {"valid": False, "reason": result.reason}
     if result.valid:
         facts = {"valid": True, "claims": result.claims, "assumptions": result.assumptions}

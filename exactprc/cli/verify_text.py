@@ -23,7 +23,10 @@ def verification_lines(result: Verification) -> list[str]:
     claims = result.claims
     proved = {"claims": _claim_lines, "study": _study_lines, "instance": _instance_lines}[claims["kind"]](claims)
     lines = ["VALID", *(f"Warning: {each}" for each in claims["warnings"]), "", *proved, "", *_source_lines(claims)]
-    lines += [*_sample_lines(claims), "", "Assumed, not checked:", *(f"  {each}" for each in result.assumptions)]
+    lines += _sample_lines(claims)
+    if claims.get("proved"):
+        lines += ["", "The checker that is proved in Coq accepts the verdicts, counts and bounds too."]
+    lines += ["", "Assumed, not checked:", *(f"  {each}" for each in result.assumptions)]
     return [part for line in lines for part in _wrapped(line)]
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from exactprc import checker, settings
+from exactprc.certificate import proved as proved_checker
 from exactprc.certificate.comparison import Comparison
 from exactprc.certificate.records import Record, question_record
 from exactprc.certificate.samples import draw_any_law, samples_difference, settings_of
@@ -37,10 +38,11 @@ class Verification:
     reason: str | None = None
 
 
-def verify(certificate: PathLike, *, model: PathLike | None = None, **stated: Any) -> Verification:
+def verify(certificate: PathLike, *, model: PathLike | None = None, proved: bool = False, **stated: Any) -> Verification:
     """Check a certificate, and that it is about the model or study file `model` if one is given.
 
     Further keywords, named as in `load_study` and `check`, override that file or require a setting such as the `seed`.
+    With `proved`, the checker that is extracted from the Coq proofs must accept a claim certificate as well.
     A false certificate is a result. A file that is no certificate, or is past a limit, is an InputError.
 
     >>> result = verify("proofs_examples/certificates/two_routes.cert", model="proofs_examples/two_routes.toml")
@@ -51,7 +53,7 @@ def verify(certificate: PathLike, *, model: PathLike | None = None, **stated: An
     """
     for key in stated.keys() - {*_MODEL_KEYS, *_SAMPLE_KEYS, *_CLAIM_KEYS, *SETTING_KEYS}:
         raise TypeError(f"verify() got an unexpected keyword argument '{key}'")
-    return verify_with(certificate, model, stated, DEFAULT_LIMITS, checker.LIMITS)
+    return verify_with(certificate, model, stated, DEFAULT_LIMITS, checker.LIMITS, proved=proved)
 
 
 def verify_with(
@@ -60,12 +62,16 @@ def verify_with(
     stated: Mapping[str, Any],
     limits: Limits,
     checker_limits: dict[str, int],
+    *,
+    proved: bool,
 ) -> Verification:
     """As `verify`, with its keywords in `stated`."""
     stated = {key: value for key, value in stated.items() if value is not False and value not in (None, {}, [])}
     if model is None and (keys := [key for key in stated if key not in SETTING_KEYS]):
         raise InputError(f"the flags that state a study, such as that for the {keys[0]}, need --model")
     required = {key: exact_number(stated[key], _flag(key)) for key in SETTING_KEYS if key in stated}
+    if proved:
+        proved_checker.find_checker()
     source = None if model is None else _Source(model, stated, limits)
     try:
         claims, assumptions, certified = checker.check(certificate, checker_limits, draw_any_law)
@@ -74,12 +80,29 @@ def verify_with(
         raise InputError(f"{certificate}: {error}") from None
     except checker.Rejected as error:
         reason = str(error)
+    if proved and not reason:
+        reason = _proved_difference(certificate, claims, certified)
+        claims["proved"] = True
     if reason:
         return Verification(False, reason=reason)
     if source:
         assumptions[0] = source.assumption()
         claims["warnings"] += source.warnings(claims)
     return Verification(True, claims, tuple(assumptions))
+
+
+def _proved_difference(certificate: PathLike, claims: Record, certified: checker.Model) -> str | None:
+    """The two checkers read the file apart, so they must also agree on what it says."""
+    answer = proved_checker.check(certificate)
+    if answer.proved is None:
+        return f"the proved checker rejects it: {answer.reason}"
+
+    def numbers(statement: Record) -> list[Fraction]:
+        keys = ("recall", "precision", "count", "at_least")
+        texts = [statement["samples"], statement["beta"], *(each[key] for each in statement["claims"] for key in keys)]
+        return [certified.meter.number(str(text)) for text in texts]
+
+    return None if numbers(answer.proved) == numbers(claims) else "the proved checker reads other numbers in it"
 
 
 def _setting_difference(claims: Record, required: Mapping[str, Fraction]) -> str | None:
