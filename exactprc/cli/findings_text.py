@@ -2,10 +2,8 @@
 
 from fractions import Fraction
 
-from exactprc.causality.digits import rounded
 from exactprc.cli.output import condition_lines, paragraph, repair_lines
 from exactprc.cli.repeating import CheckCommand
-from exactprc.pac.bounds import lower_bound
 from exactprc.pac.results import Analysis, Finding
 from exactprc.rationals import exact_decimal
 from exactprc.report import sentences
@@ -59,19 +57,10 @@ def _several(study: Study, findings: tuple[Finding, ...]) -> list[str]:
 
 
 def _commands(study: Study, findings: tuple[Finding, ...], command: CheckCommand) -> list[str]:
-    texts = [command.text([*sentences.claim_flags(each), *_required(study, each)]) for each in findings]
+    texts = [command.text(sentences.finding_flags(study, each)) for each in findings]
     if len(texts) == 1:
         return [f"Check it again:  {texts[0]}"]
     return [f"Check {number} again:  {text}" for number, text in enumerate(texts[:_MOST_COMMANDS], 1)]
-
-
-def _required(study: Study, finding: Finding) -> list[str]:
-    """For a finding that fails at some samples, a share that another check is all but sure to show."""
-    size = len(study.validation)
-    if finding.at_least is None or finding.count == size:
-        return []
-    unlucky = int(finding.at_least * size)
-    return ["--at-least", exact_decimal(rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2))]
 
 
 def _surer(findings: tuple[Finding, ...]) -> list[str]:

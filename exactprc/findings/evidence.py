@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactprc.causality.instance import Instance
+from exactprc.findings.probes import far_apart, places
 from exactprc.findings.terrain import Mask, Terrain
 from exactprc.pac.outcomes import Pattern
 from exactprc.running.workbench import Workbench
@@ -14,7 +15,6 @@ from exactprc.running.workbench import Workbench
 _MOST_SAMPLES = 400
 _MOST_CELLS = 200_000_000
 _PROBES = 8
-_FEW_PARAMETERS = 8
 
 
 class Evidence:
@@ -54,13 +54,8 @@ class Evidence:
     def probes(self, kinds: Mask, most: int = _PROBES) -> list[Instance]:
         """Samples of these kinds that lie far apart, those of least and greatest risk first."""
         indices = sorted(index for kind in np.flatnonzero(kinds) for index in self.samples[kind])
-        places = self._places[indices]
-        chosen = dict.fromkeys([int(places[:, 0].argmin()), int(places[:, 0].argmax())][:most])
-        while len(chosen) < most:
-            distances = np.min([((places - places[each]) ** 2).sum(axis=1) for each in chosen], axis=0)
-            if not distances.any():
-                break
-            chosen[int(distances.argmax())] = None
+        rows = self._places[indices]
+        chosen = far_apart(rows, [int(rows[:, 0].argmin()), int(rows[:, 0].argmax())], most)
         return [self._instance(indices[each]) for each in chosen]
 
     @property
@@ -70,14 +65,7 @@ class Evidence:
 
     @cached_property
     def _places(self) -> NDArray[np.float64]:
-        """Each sample's rank by its risk, and by each parameter if there are few."""
-        names, search = self.model.needed_parameters, self._workbench.study.search
-        columns: list[Sequence[float]] = [self._risks]
-        if len(names) <= _FEW_PARAMETERS:
-            points = [search[index] for index in range(len(self._risks))]
-            columns += [[float(point[name]) for point in points] for name in names]
-        ranks = [np.searchsorted(np.sort(column), column) for column in columns]
-        return np.array([ranks[0] / 2, *ranks[1:]], float).T
+        return places(self._workbench.study.search, self.model.needed_parameters, self._risks)
 
     def _solved(self, index: int) -> Instance:
         return self._workbench.instance("search", index)

@@ -12,6 +12,7 @@ from exactprc.causality.instance import Instance
 from exactprc.causality.results import failing_members
 from exactprc.findings.comparisons import Comparison, Feature, comparisons, features
 from exactprc.findings.levels import least_precision, least_recall, level_below
+from exactprc.findings.probes import far_apart, places
 from exactprc.findings.terrain import Terrain, states_of
 from exactprc.language.conditions import Condition, read_condition
 from exactprc.language.parser import parse_expression
@@ -19,7 +20,10 @@ from exactprc.limits import DEFAULT_LIMITS
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.results import Mend
 from exactprc.rationals import to_flint
+from exactprc.running.workbench import Workbench
 
+_SAMPLES = 10
+_CONSIDERED = 400
 _ADDED = 2
 _TRIED = 6
 _KEPT = 0.25
@@ -29,8 +33,14 @@ _SLACK = 0.5
 _LOOSER_THAN_AND = ("|", "=>", "<=>", "?")
 
 
-def mend(model: ParametricMDP, claim: Claim, instances: Sequence[Instance]) -> Mend | None:
-    """A claim that holds at all `instances`, of which this one fails at the first."""
+def mend(workbench: Workbench, claim: Claim, fails: Sequence[bool]) -> Mend | None:
+    """A claim that holds at a few samples of a check, the first of those where this one `fails` among them."""
+    model, samples = workbench.study.model, workbench.study.search
+    rows = places(samples, model.needed_parameters, [float(each) for each in fails[:_CONSIDERED]])
+    first = fails.index(True)
+    # With many parameters the rows tell little apart, and any samples will do.
+    indices = [first, *far_apart(rows, [min(first, len(rows) - 1)], _SAMPLES), *range(min(len(fails), _SAMPLES))]
+    instances = [workbench.instance("check", index) for index in list(dict.fromkeys(indices))[:_SAMPLES]]
     condition = claim.condition
     added: list[Comparison] = []
     if not _is_cause(condition, instances):

@@ -24,8 +24,6 @@ from exactprc.sampling.laws import Fixed
 from exactprc.sampling.study import THE_INSTANCE, Drawn, Listed, StatedClaim, Study, sample_name
 from exactprc.settings import Number
 
-_MENDING_SAMPLES = 10
-
 
 def check(
     study: Study | PathLike,
@@ -154,8 +152,7 @@ def _checked(workbench: Workbench, counted: Tally, faults: Sequence[Faults], pos
         name = THE_INSTANCE if study.is_one_instance else sample_name("check", index)
         example = counterexample(study.model, instance, claim, part, name, study.search[index])
     if failing and not holds:
-        others = sorted(range(len(faults)), key=lambda index: faults[index][position] is None)[1:_MENDING_SAMPLES]
-        nearby = mend(study.model, claim, [instance, *(workbench.instance("check", index) for index in others)])
+        nearby = mend(workbench, claim, [each[position] is not None for each in faults])
     return CheckedClaim(
         condition=claim.condition.text,
         recall=claim.recall,

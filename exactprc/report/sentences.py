@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from exactprc.causality.counterexamples import Counterexample
-from exactprc.causality.digits import Interval
+from exactprc.causality.digits import Interval, rounded
 from exactprc.model.parametric import ParametricMDP
+from exactprc.pac.bounds import lower_bound
 from exactprc.pac.results import Analysis, Check, CheckedClaim, Finding, Mend
 from exactprc.rationals import brief_text, exact_decimal, point_text, shorten
 from exactprc.report.wording import rounded_text
@@ -206,3 +207,12 @@ def claim_flags(claim: Finding | Mend) -> Sequence[str]:
     levels = {"--recall": claim.recall, "--precision": claim.precision}
     cause = [f"--cause={claim.condition}"] if claim.condition.startswith("-") else ["--cause", claim.condition]
     return [*cause, *(text for flag, level in levels.items() if level for text in (flag, exact_decimal(level)))]
+
+
+def finding_flags(study: Study, finding: Finding) -> list[str]:
+    """If it fails at some samples, they ask only for a share that another check is all but sure to show."""
+    size, flags = len(study.validation), list(claim_flags(finding))
+    if finding.at_least is None or finding.count == size:
+        return flags
+    unlucky = int(finding.at_least * size)
+    return [*flags, "--at-least", exact_decimal(rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2))]
