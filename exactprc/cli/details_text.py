@@ -12,6 +12,7 @@ from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.ranking import DEFAULT_TOP, ranked
 from exactprc.pac.results import Analysis, Score, StudyMeasures
 from exactprc.rationals import brief_text, decimal_text, point_text, shorten
+from exactprc.report.sentences import reused_rows
 from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, standing
 from exactprc.sampling.study import Drawn, Samples, Study
 from exactprc.words import plural
@@ -29,7 +30,7 @@ def details_lines(study: Study, analysis: Analysis, top: int = DEFAULT_TOP) -> l
         *_cause_lines(study, analysis, shown),
     ]
     if analysis.validation:
-        lines += ["", *_guarantee(analysis.validation, analysis.beta, shown)]
+        lines += ["", *_guarantee(study, analysis.validation, shown)]
     lines += ["", *_same_sample(study, analysis, shown)]
     numbers = {analysis.causes[position].states: position + 1 for position in shown}
     for example in (each for each in analysis.not_joint if each.states in numbers):
@@ -82,7 +83,7 @@ def _described(model: ParametricMDP, names: Sequence[str], example: str | None) 
 
 
 def _baseline_lines(analysis: Analysis) -> list[str]:
-    lines = ["Baselines, on the same fresh samples:", *table([BASELINE_HEADS, *baseline_rows(analysis)])]
+    lines = ["Baselines, on the same validation samples:", *table([BASELINE_HEADS, *baseline_rows(analysis)])]
     for baseline in analysis.baselines:
         causes = baseline.validation.causes
         found = [set_text(cause.states, 6) for cause in causes[:4]] + [f"and {len(causes) - 4:,} more"] * (
@@ -106,14 +107,12 @@ def _measure_lines(measures: StudyMeasures, shown: Sequence[int], causes: int) -
     return [*lines, "", *path_lines(named)]
 
 
-def _guarantee(validation: Score, beta: Fraction, shown: Sequence[int]) -> list[str]:
-    return [
-        *paragraph(
-            f"Guaranteed, all together with confidence {brief_text(beta)}: the share of parameter values at which "
-            f"each holds (validated on {plural(validation.samples, 'fresh sample')})"
-        ),
-        *_bounds(validation, shown),
-    ]
+def _guarantee(study: Study, validation: Score, shown: Sequence[int]) -> list[str]:
+    heading = reused_rows(study) or (
+        f"Guaranteed, all together with confidence {brief_text(study.beta)}: the share of parameter values at which "
+        f"each holds (validated on {plural(validation.samples, 'fresh sample')})"
+    )
+    return [*paragraph(heading), *_bounds(validation, shown)]
 
 
 def _same_sample(study: Study, analysis: Analysis, shown: Sequence[int]) -> list[str]:

@@ -25,6 +25,7 @@ from exactprc.pac.search import not_joint_examples, search_study, validate_run
 from exactprc.progress import working
 from exactprc.rationals import Point, shorten
 from exactprc.running.workers import Execution, Workers
+from exactprc.sampling.cautions import warn_of_samples
 from exactprc.sampling.study import Study
 from exactprc.settings import Number
 
@@ -112,6 +113,11 @@ def run_analysis(
     naive = baseline_points(study, baselines)
     among = None if study.among is None else read_condition(study.model, study.among, "--among")
     study = replace(study, observe=study.observe and _observed(study.model, study.observe))
+    warn_of_samples(study)
+    if certificate is not None:
+        from exactprc.certificate.writer import warn_if_large, write_study_certificate
+
+        warn_if_large(certificate, study)
     with Workers(study, execution) as workers:
         run, risks = search_study(workers, risk_at)
         survey = Survey(workers.workbench, run, [Risk(*each) for each in risks], among)
@@ -140,9 +146,7 @@ def run_analysis(
             answered(run.analysis)
         certified = None
         if certificate is not None:
-            from exactprc.certificate.writer import write_study_certificate
-
-            certified = (Path(certificate).name, write_study_certificate(certificate, run, workers))
+            certified = (Path(certificate).name, write_study_certificate(certificate, run, workers, tally))
         if report is not None:
             from exactprc.report.page import write_report
 

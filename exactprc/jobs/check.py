@@ -8,6 +8,7 @@ from exactprc import settings
 from exactprc.causality.claims import Claim
 from exactprc.causality.counterexamples import counterexample
 from exactprc.certificate.digest import claim_seed
+from exactprc.certificate.writer import warn_if_large, write_claim_certificate
 from exactprc.errors import InputError, warn
 from exactprc.files import PathLike, check_writable
 from exactprc.findings.mending import mend
@@ -20,6 +21,7 @@ from exactprc.progress import working
 from exactprc.rationals import brief_text, decimal_text
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Execution, Workers
+from exactprc.sampling.cautions import warn_of_samples
 from exactprc.sampling.laws import Fixed
 from exactprc.sampling.study import THE_INSTANCE, Drawn, Listed, StatedClaim, Study, sample_name
 from exactprc.settings import Number
@@ -90,9 +92,13 @@ def run_check(
 ) -> Check:
     """`check`, which passes the study as it was sampled and the result to `answered` before it writes any file."""
     claims = [_read_claim(study, each) for each in study.claims]
+    seed = study.search.seed if isinstance(study.search, Drawn) else None
     study = replace(study, search=_samples(study, claims), validation=Listed((), ""))
     risk = (1 - study.beta) / len(claims)
     _warn_if_too_few(study, risk)
+    warn_of_samples(study)
+    if certificate is not None:
+        warn_if_large(certificate, study, claims)
     with Workers(study, execution) as workers:
         faults = check_samples(workers, claims)
         counted = tally(claims, faults, risk)
@@ -106,6 +112,8 @@ def run_check(
             repairs=study.model.source.repairs,
         )
         answered(study, result)
+        if certificate is not None:
+            write_claim_certificate(certificate, counted, workers, None if study.is_one_instance else seed)
     return result
 
 

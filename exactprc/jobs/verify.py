@@ -38,7 +38,9 @@ class Verification:
     reason: str | None = None
 
 
-def verify(certificate: PathLike, *, model: PathLike | None = None, proved: bool = False, **stated: Any) -> Verification:
+def verify(
+    certificate: PathLike, *, model: PathLike | None = None, proved: bool = False, **stated: Any
+) -> Verification:
     """Check a certificate, and that it is about the model or study file `model` if one is given.
 
     Further keywords, named as in `load_study` and `check`, override that file or require a setting such as the `seed`.

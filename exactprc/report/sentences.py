@@ -10,6 +10,7 @@ from exactprc.pac.bounds import lower_bound
 from exactprc.pac.results import Analysis, Check, CheckedClaim, Finding, Mend
 from exactprc.rationals import brief_text, exact_decimal, point_text, shorten
 from exactprc.report.wording import rounded_text
+from exactprc.sampling.cautions import also_search
 from exactprc.sampling.study import Listed, Study
 from exactprc.words import plural
 
@@ -98,6 +99,8 @@ def guarantee(study: Study, finding: Finding) -> str:
         return "That is exact: the model has no uncertain parameter." if finding.count else "That proved false."
     basis = counted(study, finding.count, len(study.validation), "validation")
     basis += f"; confidence {brief_text(study.beta)}"
+    if also_search(study):
+        return f"That is true at {counted(study, finding.count, len(study.validation), 'validation')}."
     where = f", roughly where {finding.fitted_region} (fitted, not proved)" if finding.fitted_region else ""
     return f"That is true for at least {percent(finding.at_least)} of parameter values ({basis}){where}."
 
@@ -110,6 +113,8 @@ def overall_guarantee(study: Study, analysis: Analysis) -> str:
     if explained is None:
         remedy = "leave out --validation 0" if study.distribution else "hold rows back for --validation-file"
         return f"Not validated, so none of this is guaranteed. For a guarantee, {remedy}, or run the check."
+    if reused := reused_rows(study):
+        return reused
     if len(findings) == 1 and not explained.without_cause:
         return ""
     eligible = "no state within --among" if study.among else "no state"
@@ -120,6 +125,13 @@ def overall_guarantee(study: Study, analysis: Analysis) -> str:
         f"{'One of them' if len(findings) > 1 else 'It'} holds{empty} for at least {percent(explained.at_least)} of "
         f"parameter values ({basis}). All these bounds hold together with confidence {brief_text(study.beta)}."
     )
+
+
+def reused_rows(study: Study) -> str:
+    """Why no bound is a guarantee, if the validation samples are not fresh."""
+    reused = also_search(study)
+    text = f"{reused:,} of {len(study.validation):,} validation rows are also search rows, so nothing is guaranteed."
+    return text if reused else ""
 
 
 def claim_text(claim: CheckedClaim | Mend) -> str:

@@ -12,7 +12,8 @@ from tests.paths import EXAMPLES, MODELS
 DETOUR = EXAMPLES / "detour.toml"
 ROUNDS = """dtmc const double p;
 module m left : [0..3] init 3; slips : [0..2]; slipped : bool;
-[] left > 0 & slips < 2 -> p : (slips'=slips+1) & (slipped'=true) & (left'=left-1) + 1-p : (slipped'=false) & (left'=left-1);
+[] left > 0 & slips < 2 -> p : (slips'=slips+1) & (slipped'=true) & (left'=left-1)
+    + 1-p : (slipped'=false) & (left'=left-1);
 endmodule"""
 
 
