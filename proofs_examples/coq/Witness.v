@@ -78,8 +78,8 @@ Definition check_games (hits : list state) (r p : Q) (w : witness) : bool :=
       check_lower M no_stop everywhere (pay_effect (-1)) min &&
       check_lower M no_stop everywhere (pay_effect 1) max &&
       check_fails min max c lower
-  | LowRecall min lower => check_shortfall min r 0 lower
-  | LowPrecision min lower => check_shortfall min 0 p lower
+  | LowRecall min lower => existsb member hits && check_shortfall min r 0 lower
+  | LowPrecision min lower => existsb member hits && check_shortfall min 0 p lower
   end.
 End Games.
 

@@ -170,8 +170,8 @@ Proof.
   - rewrite <- some. now destruct existsb.
   - accepted. split; [easy|]. intros (_ & (_ & _ & raising) & _). exfalso.
     apply (check_fails_sound min max c l); auto. now apply member_spec.
-  - apply check_shortfall_sound in checked; [|easy]. rewrite zero_real in checked. intuition easy.
-  - apply check_shortfall_sound in checked; [|easy]. rewrite zero_real in checked. intuition easy.
+  - apply andb_prop in checked as [_ low%check_shortfall_sound]; [|easy]. rewrite zero_real in low. intuition easy.
+  - apply andb_prop in checked as [_ low%check_shortfall_sound]; [|easy]. rewrite zero_real in low. intuition easy.
 Qed.
 End Games.
 
