@@ -10,7 +10,8 @@ from typing import Any
 
 from exactprc import settings
 from exactprc.errors import InputError
-from exactprc.jobs.loading import load_model, load_study, read_study_or_model
+from exactprc.formats.study import read_as_study
+from exactprc.jobs.loading import load_model, load_study
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
@@ -18,7 +19,7 @@ from exactprc.rationals import shorten
 from exactprc.sampling.law_syntax import parse_quantity
 from exactprc.sampling.study import Study
 
-_PATH_FLAGS = ("model", "samples_file", "validation_file")
+_PATH_FLAGS = ("model", "samples_file", "validation_file", "properties", "policy", "save_policy")
 
 
 def add_model(parser: argparse.ArgumentParser, metavar: str = "MODEL") -> None:
@@ -26,8 +27,27 @@ def add_model(parser: argparse.ArgumentParser, metavar: str = "MODEL") -> None:
     parser.add_argument("--effect", metavar="EXPR", help="the undesired outcome: a label, expression or property")
     parser.add_argument("--const", action="append", default=[], metavar="A=1,B=0.3", help="fix constants (repeatable)")
     parser.add_argument("--repair", action="store_true", help="rescale rounded probabilities whose sum misses 1")
+    add_question(parser).add_argument("--save-policy", metavar="CSV", help="write the policy as a table")
     add_progress(parser)
     add_limits(parser)
+
+
+def add_question(parser: argparse.ArgumentParser) -> Any:
+    """Returns the group of these flags."""
+    group = parser.add_argument_group("the question")
+    add = group.add_argument
+    add("--properties", metavar="FILE", help="a PRISM property file")
+    add("--property", metavar="NAME", help="the effect: a property of that file or of a JANI model, or its position")
+    add("--initial", metavar="any|uniform|EXPR", help="of several initial states: any (default), by chance, or some")
+    add("--policy", metavar="safest|PROPERTY|FILE", help="analyse one controller, in place of every policy")
+    add(
+        "--policy-at",
+        action="append",
+        default=[],
+        metavar="P=0.3",
+        help="where to choose an optimal policy (default: at --const and the mean of the distribution)",
+    )
+    return group
 
 
 def add_progress(parser: argparse.ArgumentParser) -> None:
@@ -88,8 +108,14 @@ def study_from(arguments: argparse.Namespace, **overrides: Any) -> Study:
 
 
 def model_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    constants = assignments(arguments.const, "--const")
-    return {"effect": arguments.effect, "constants": constants, "repair": arguments.repair, "limits": limits(arguments)}
+    options = {name: getattr(arguments, name) for name in ("effect", "repair", "save_policy")}
+    options |= {"constants": assignments(arguments.const, "--const"), "limits": limits(arguments)}
+    return options | question_options(arguments)
+
+
+def question_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    options = {name: getattr(arguments, name) for name in ("properties", "property", "initial", "policy")}
+    return options | {"policy_at": assignments(arguments.policy_at, "--policy-at")}
 
 
 def limits(arguments: argparse.Namespace) -> Limits:
@@ -122,7 +148,7 @@ def quantity(text: str) -> Any:
 
 def protect_inputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     """Refuse to write over a file that the command reads, or to write one file twice."""
-    sources = (arguments, read_study_or_model(arguments.model, limits(arguments)))
+    sources = (arguments, read_as_study(arguments.model, limits(arguments)))
     taken = {os.path.realpath(path) for each in sources for name in _PATH_FLAGS if (path := getattr(each, name, None))}
     for output in filter(None, outputs):
         if os.path.realpath(output) in taken:

@@ -41,11 +41,10 @@ def _one_instance(arguments: argparse.Namespace) -> Output:
         example = ",".join(f"{name}=..." for name in model.needed_parameters)
         raise InputError(f"fix one instance with --const {example}, or export all samples with --folder DIR")
     mdp = Instantiator(model)({})
-    if not mdp.support.effect:
-        reason = (
-            f"the effect {model.source.effect} cannot be reached" if model.source.effect else "no --effect is given"
-        )
-        warn(f"{reason}, so no state has the label effect")
+    if not model.source.effect:
+        warn("no --effect is given, so no state has the label effect")
+    elif not mdp.support.effect:
+        warn(f"the effect {model.source.effect} cannot be reached; an extra last state bears its label")
     text, states = drn_text(model, mdp), len(mdp.support.states)
     facts = {"format": FORMAT, "states": states, "repairs": list(model.source.repairs)}
     if arguments.output is None:

@@ -1,8 +1,9 @@
 """What the reader of every format gives."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
+from exactprc.language.properties import Property, PropertyFile
 from exactprc.model.parametric import ParametricMDP
 
 
@@ -17,6 +18,10 @@ class ModelFile(Protocol):
     def defined_doubles(self) -> tuple[str, ...]:
         """The double constants to which the file gives a value; they may be taken over as parameters."""
 
+    @property
+    def properties(self) -> Sequence[Property]:
+        """Those that the file itself lists."""
+
     def build(
         self,
         *,
@@ -24,9 +29,14 @@ class ModelFile(Protocol):
         constants: Mapping[str, str] = ...,
         parameters: Collection[str] = (),
         repair: bool = False,
+        initial: str | None = None,
+        property_file: PropertyFile | None = None,
+        chosen: str | None = None,
     ) -> ParametricMDP:
-        """Explore the model from its initial state, up to the `effect` states.
+        """Explore the model from its initial states, up to the `effect` states.
 
         `constants` fixes values, given as text. `parameters` names doubles to keep symbolic; the undefined ones
         are anyway. `repair` rescales constant probabilities whose sum misses 1 by rounding, and records that.
+        `initial` is the flag of that name. The effect may use what `property_file` declares.
+        `chosen` is the name or position of a property, of that file or else of the model's, in place of `effect`.
         """

@@ -21,8 +21,10 @@ from exactprc.sampling.law_syntax import parse_quantity
 from exactprc.sampling.study import StatedClaim
 from exactprc.settings import names, share
 
+SAFEST = "safest"
+
 _PATH_KEYS = ("model", "samples_file", "validation_file")
-_TABLES = ("constants", "parameters", "mixture", "claim")
+_TABLES = ("constants", "parameters", "mixture", "claim", "policy_at")
 _CLAIM_KEYS = ("cause", "recall", "precision", "at_least")
 _NEVER_NAMES = (*_PATH_KEYS, "effect", "axes")
 _NAMES_IF_QUOTED = ("samples", "validation", "seed", "grid_digits", "delta", "beta", "repair")
@@ -54,6 +56,22 @@ class StudyFile:
     precision: Fraction | None = None
     at_least: Fraction | None = None
     claims: tuple[StatedClaim, ...] = ()
+    properties: Path | None = None
+    property: str | None = None
+    initial: str | None = None
+    policy: Path | str | None = None
+    policy_at: dict[str, Fraction] | None = None
+    path: Path | None = None
+
+    def inputs(self) -> list[Path]:
+        """The files that it names, and its own."""
+        named = (self.path, self.model, self.samples_file, self.validation_file, self.properties, self.policy)
+        return [each for each in named if isinstance(each, Path)]
+
+
+def read_as_study(path: PathLike, limits: Limits) -> StudyFile:
+    """A model file counts as a study file that names it and says nothing else."""
+    return read_study(path, limits) if Path(path).suffix.lower() == ".toml" else StudyFile(model=Path(path))
 
 
 def read_study(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> StudyFile:
@@ -68,14 +86,16 @@ def read_study(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> StudyFile:
 class _StudyReader:
     def __init__(self, text: str, path: PathLike, limits: Limits) -> None:
         self.text = text
-        self.document = parse_toml(text, path, _PATH_KEYS)
+        self.document = parse_toml(text, path, (*_PATH_KEYS, "properties", "policy"))
         self.path = path
         self.place = str(path)
         self.folder = Path(path).parent
         self.limits = limits
         self.settings: dict[str, Callable[[str, Any], object]] = {
-            **dict.fromkeys(_PATH_KEYS, self._path),
-            **dict.fromkeys(("effect", "among", "cause"), quoted_text),
+            **dict.fromkeys((*_PATH_KEYS, "properties"), self._path),
+            **dict.fromkeys(("effect", "among", "cause", "initial"), quoted_text),
+            "property": _property,
+            "policy": self._policy,
             **dict.fromkeys(("recall", "precision", "at_least"), self._share),
             "observe": lambda key, value: names(value, key),
             "findings": partial(self._whole, least=0),
@@ -110,7 +130,11 @@ class _StudyReader:
             raise InputError(f"{shorten(both[0])} is under [constants] and also has a distribution; keep one")
         claims = self._claims()
         given.pop("cause", None)
-        return StudyFile(**given, constants=constants, distribution=distribution, claims=claims)
+        if "effect" in given and "property" in given:
+            raise InputError("it gives both an effect and a property; keep one")
+        point = self._texts(self.document.get("policy_at", {}), "[policy_at]")
+        given["policy_at"] = {name: self._number(name, text) for name, text in point.items()} or None
+        return StudyFile(**given, path=Path(self.path), constants=constants, distribution=distribution, claims=claims)
 
     @contextmanager
     def _at(self, key: str | None, table: str = "", position: int = 0) -> Iterator[None]:
@@ -189,6 +213,11 @@ class _StudyReader:
         literal = self.folder / text
         return literal if os.path.exists(literal) else self.folder / os.path.expanduser(text.replace("\\", "/"))
 
+    def _policy(self, key: str, value: object) -> Path | str:
+        text = quoted_text(key, value)
+        is_file = os.path.exists(self.folder / text) or ("[" not in text and re.search(r"[./\\]", text))
+        return self._path(key, text) if is_file and text != SAFEST else text
+
     def _number(self, key: str, value: object) -> Fraction:
         text = spelling(key, value)
         try:
@@ -218,6 +247,10 @@ class _StudyReader:
 
 def _misplaced(key: str, place: str) -> str:
     return f"'{key}' stands in {place}, but is a setting of the study: move it above the first line in brackets"
+
+
+def _property(key: str, value: object) -> str:
+    return spelling(key, value) if type(value) is int else quoted_text(key, value)
 
 
 def _axes(key: str, value: object) -> tuple[str, str]:

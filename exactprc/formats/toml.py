@@ -39,6 +39,8 @@ def parse_toml(text: str, path: PathLike, path_keys: Sequence[str]) -> dict[str,
 def _protect_backslashes(match: re.Match[str]) -> str:
     """In a pasted Windows path, `\\t` starts a name; TOML would read it as a tab."""
     start, path = match.groups()
+    if "[" in path and path.endswith("\\"):  # a property, up to the escaped quote of a label
+        return match[0]
     is_escaped = "\\" not in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", path)
     return start + (path if is_escaped else path.replace("\\", "\\\\"))
 

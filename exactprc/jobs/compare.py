@@ -15,8 +15,9 @@ from exactprc.compare.results import Comparison
 from exactprc.compare.table import ResultsTable
 from exactprc.errors import InputError
 from exactprc.files import PathLike
+from exactprc.formats.study import read_as_study
 from exactprc.jobs.instance import causes
-from exactprc.jobs.loading import load_study, read_study_or_model
+from exactprc.jobs.loading import load_study
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.values import describe, exact_number
 from exactprc.rationals import brief_text, exact_text
@@ -46,6 +47,12 @@ def compare_engine(
 
     `time_limit` is in seconds for each call of the engine. `stress` is the number of boundaries between samples to
     probe. `save` names a new folder for a case of each disagreement.
+
+    >>> from exactprc import ValueIteration
+    >>> laws = {"p": "uniform(0.1, 0.5)", "q": "uniform(0.3, 0.7)"}
+    >>> study = load_study("proofs_examples/models/two_routes.prism", effect="bad", parameters=laws, samples=3)
+    >>> compare_engine(study, ValueIteration()).agree
+    True
     """
     path = None if isinstance(study, Study) else study
     study = study if isinstance(study, Study) else load_study(study)
@@ -85,7 +92,7 @@ def audit(
                 scratch=stack.enter_context(new_folder(save)),
                 folder=os.fspath(save),
                 model=study.model,
-                model_file=None if path is None else read_study_or_model(path, limits).model,
+                model_file=None if path is None else read_as_study(path, limits).model,
                 certify=lambda point, certificate: causes(study.model, point, certificate=certificate),
                 engine=name,
                 engine_flags=flags,

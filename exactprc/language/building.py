@@ -1,24 +1,33 @@
 """A program that has been read, and the steps from it to a parametric MDP."""
 
-from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from exactprc.errors import InputError
-from exactprc.language import closures, initial
-from exactprc.language.arithmetic import NoExactValue
+from exactprc.language import closures
 from exactprc.language.commands import CompiledCommand
 from exactprc.language.compiler import Compiler
-from exactprc.language.constants import NO_CONSTANTS, bind_constants, constants_note, doubles
+from exactprc.language.constants import (
+    NO_CONSTANTS,
+    bind_constants,
+    check_definitions,
+    constants_note,
+    declared_ranges,
+    doubles,
+)
 from exactprc.language.distributions import DistributionTable
 from exactprc.language.effect import compile_effect
 from exactprc.language.explorer import BUILT_IN_LABELS, Explorer
-from exactprc.language.properties import Property
-from exactprc.language.syntax import Program, located, reference
+from exactprc.language.initial import domain, initial_states, scratch_slot, slot
+from exactprc.language.properties import Property, PropertyFile, without_added
+from exactprc.language.starts import Starts
+from exactprc.language.syntax import Program, check_distinct
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, ParametricMDP, Variable
+from exactprc.model.parametric import ParametricMDP, Variable
 from exactprc.model.source import Source
+from exactprc.model.steps import with_counter
 
 
 class ProgramFile:
@@ -44,60 +53,66 @@ class ProgramFile:
         constants: Mapping[str, str] = NO_CONSTANTS,
         parameters: Collection[str] = (),
         repair: bool = False,
+        initial: str | None = None,
+        property_file: PropertyFile | None = None,
+        chosen: str | None = None,
     ) -> ParametricMDP:
         program = self._program
-        compiler = Compiler(FunctionTable(self._limits), program.definitions)
+        added = property_file.definitions if property_file else ()
+        if added:
+            check_distinct([*program.definitions, *program.variables, *added])
+        compiler = Compiler(FunctionTable(self._limits), [*program.definitions, *added])
         table = DistributionTable(compiler.table, repair=repair)
         symbolic = bind_constants(compiler, constants, parameters)
         for position, variable in enumerate([*program.variables, *program.scratch]):
             compiler.bindings[variable.name] = closures.variable(position, variable.type)
-        try:
-            _check_definitions(compiler)
-            slots = [initial.slot(position, each, compiler) for position, each in enumerate(program.variables)]
-            scratch = [initial.scratch_slot(at, each, compiler) for at, each in enumerate(program.scratch, len(slots))]
-            by_name = {slot.name: slot for slot in (*slots, *(slot for slot, _ in scratch))}
+        with _noting(constants):
+            check_definitions(compiler, program)
+            ranges = declared_ranges(program, compiler)
+            slots = [slot(position, each, compiler) for position, each in enumerate(program.variables)]
+            scratch = [scratch_slot(at, each, compiler) for at, each in enumerate(program.scratch, len(slots))]
+            by_name = {each.name: each for each in (*slots, *(each for each, _ in scratch))}
             modules = [[CompiledCommand(each, compiler, by_name, table) for each in part] for part in program.modules]
-            start = initial.initial_state(program, slots, compiler)
-        except InputError as error:
-            raise InputError(f"{error}{constants_note(constants)}") from None
+            starts = Starts.read(initial, compiler)
+            states = starts.checked(initial_states(program, slots, compiler, starts.wanted))
         # Bound only now, so that no command can read them.
         for position, label in enumerate(BUILT_IN_LABELS, len(slots)):
             if f'"{label}"' not in compiler.definitions:
                 compiler.bindings[f'"{label}"'] = closures.variable(position, "bool")
-        test = None if effect is None else compile_effect(effect, compiler)
+        asked = compile_effect(
+            effect, chosen, property_file or PropertyFile(self._name, "", (), self.properties), compiler
+        )
         explorer = Explorer(program, modules, slots, table, scratch)
-        try:
-            explorer.explore(start, test)
-        except InputError as error:
-            raise InputError(f"{error}{constants_note(constants)}") from None
+        with _noting(constants):
+            explorer.explore(states, asked.target, safe=asked.safe, depth=asked.steps, uniform=starts.is_uniform)
         distributions, functions = table.finish()
         taken_over = tuple(name for name in self.defined_doubles if name in symbolic)
-        return ParametricMDP(
-            variables=tuple(Variable(slot.name, initial.domain(slot)) for slot in slots),
+        source = Source(self._name, self._sha256, asked.text, dict(constants), taken_over, table.repairs())
+        model = ParametricMDP(
+            variables=tuple(Variable(each.name, domain(each)) for each in slots),
             valuations=explorer.states,
             choices=explorer.choices,
             distributions=distributions,
             functions=functions,
-            parameters=symbolic,
+            parameters=without_added(symbolic, added),
             effect=frozenset(explorer.effect),
-            labels=tuple(each.name[1:-1] for each in program.definitions if each.kind == "label"),
-            source=Source(self._name, self._sha256, effect or "", dict(constants), taken_over, table.repairs()),
+            labels=tuple(each.name[1:-1] for each in compiler.definitions.values() if each.kind == "label"),
+            source=starts.recorded(source, len(states)),
             vocabulary=vocabulary(compiler, _built_in_marks(explorer, compiler)),
+            has_added_start=len(states) > 1,
+            ranges=ranges,
         )
+        return model if asked.steps is None else with_counter(model, asked.steps, self._limits)
+
+
+@contextmanager
+def _noting(constants: Mapping[str, str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error}{constants_note(constants)}") from None
 
 
 def _built_in_marks(explorer: Explorer, compiler: Compiler) -> dict[str, frozenset[int]]:
-    ends = frozenset(state for state, choices in enumerate(explorer.choices) if not choices)
-    marks = {'"init"': frozenset({INITIAL}), '"deadlock"': ends.difference(explorer.effect)}
+    marks = {'"init"': frozenset(explorer.initial), '"deadlock"': explorer.dead_ends}
     return {name: states for name, states in marks.items() if name not in compiler.definitions}
-
-
-def _check_definitions(compiler: Compiler) -> None:
-    """Compile each in its own place, so that a mistake is not blamed on the command that first uses it."""
-    for definition in compiler.definitions.values():
-        with located(definition.place):
-            compiled = compiler.compile(reference(definition.name))
-            if definition.kind == "constant" and not compiled.parameter:
-                # An irrational constant does no harm if only rewards use it.
-                with suppress(NoExactValue):
-                    closures.evaluator(compiled)(())

@@ -1,76 +1,120 @@
-"""The effect: an expression, a label's name, or a reachability property that holds one."""
+"""The effect: an expression, a label's name, or a property with F or U, ready to be evaluated on states."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from functools import partial
+from typing import NamedTuple
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, warn
 from exactprc.language import closures
 from exactprc.language.closures import Compiled
 from exactprc.language.compiler import Compiler
+from exactprc.language.constants import demand_constants
+from exactprc.language.initial import LARGEST_INTEGER
+from exactprc.language.names import flattened
 from exactprc.language.parser import parse_expression
-from exactprc.language.syntax import located, reference
+from exactprc.language.properties import Property, PropertyFile, Until, choose_property
+from exactprc.language.property_syntax import parse_property
+from exactprc.language.syntax import Node, fold, located, reference
+from exactprc.limits import Limits
 from exactprc.rationals import shorten
 
-_PROPERTY_NAME = re.compile(r'\A"[^"]*"\s*:')
-_PROBABILITY = re.compile(r"P\s*(?:min|max)?\s*(?:=\s*\?|[<>][^\[\]]*)\s*\[(.*)\]", re.DOTALL)
-_EVENTUALLY = re.compile(r"(?:F|true\s+U)\b\s*")
-_COMMENT = re.compile(r'("[^"]*")|//[^\n]*')
-_WORD = re.compile(r'"[^"]*"|\b[A-Za-z_]\w*')
-_OPERATORS = {
-    "F": "a nested F (eventually)",
-    "G": "G (always)",
-    "X": "X (next)",
-    "U": "U (until) after anything but true",
-    "W": "W (weak until)",
-    "R": "R (reward or release)",
-    "S": "S (steady state)",
-    "A": "A (all paths)",
-    "E": "E (some path)",
-    "LRA": "LRA (long-run average)",
-    "filter": "a filter",
-    "multi": "a multi-objective property",
-    **dict.fromkeys(["Rmin", "Rmax", "T", "Tmin", "Tmax"], "a reward property"),
-    **dict.fromkeys(["P", "Pmin", "Pmax"], "P inside or beside another formula"),
-}
+_EITHER = "label or name"
+"""The operator of a bare word that is both."""
 
 
-def compile_effect(text: str, compiler: Compiler) -> Compiled:
-    with located(f"in the effect '{shorten(text, 200)}'"):
-        names = set(compiler.names())
-        labels = [name[1:-1] for name in compiler.names() if name.startswith('"')]
-        target = text.strip() if text.strip() in labels else _target(text, names.union(labels))
-        if target in labels:
-            return _bare_label(target, compiler, also_declared=target in names)
-        # A shell takes the quotes off a label more often than not.
-        unquoted = set(labels) - names - {"true", "false"}
-        target = _WORD.sub(lambda word: f'"{word[0]}"' if word[0] in unquoted else word[0], target)
-        return compiler.plain(parse_expression(target, compiler.table.limits), "bool", "the effect")
+class Effect(NamedTuple):
+    """`safe U<=steps target`. A model that is built without an effect has no `target`."""
+
+    text: str = ""
+    target: Compiled | None = None
+    safe: Compiled | None = None
+    steps: int | None = None
 
 
-def _target(text: str, names: Collection[str]) -> str:
-    """The state formula within a property."""
-    text = _COMMENT.sub(lambda match: match[1] or "", text).strip().removesuffix(";")
-    text = _PROPERTY_NAME.sub("", text).strip()
-    if wrapped := _PROBABILITY.fullmatch(text):
-        text = wrapped[1].strip()
-    eventually = _EVENTUALLY.match(text)
-    if eventually and (wrapped or not (text[0] == "F" and "F" in names)):
-        text = text[eventually.end() :]
-        if text.startswith(("<", ">", "=", "[", "^", "{")):
-            raise InputError("a step-bounded property is not supported; count the steps in a variable and test that")
-    for word in _WORD.findall(text):
-        if word in _OPERATORS and word not in names:
-            raise InputError(f'{_OPERATORS[word]} is not supported; name the states to be reached, as in F "bad"')
-    if wrapped and not eventually:
-        raise InputError('only reachability is supported, as in P=? [F "bad"]')
-    if not text:
-        raise InputError("it is empty")
-    return text
+def compile_effect(effect: str | None, key: str | None, listed: PropertyFile, compiler: Compiler) -> Effect:
+    """The `effect`, or the listed property with that `key`. An effect may name one, if nothing else has its name."""
+    chosen: Property | None
+    if key is not None:
+        chosen = choose_property(listed, key)
+        text = chosen.text or f"of the property {chosen.name}"
+    elif effect is not None:
+        chosen, text = _named_property(effect, compiler, listed.properties), effect
+    else:
+        return Effect()
+    with located(_place(chosen) if chosen else f"in the effect '{shorten(text, 200)}'"):
+        path = (chosen or _pasted(text, compiler)).required_path()
+        demand_constants(compiler, path[:3])
+        safe = None if path.left is None else _test(path.left, compiler, "the left side of U")
+        return Effect(text, _test(path.right, compiler, "the effect"), safe, step_bound(path, compiler))
 
 
-def _bare_label(name: str, compiler: Compiler, *, also_declared: bool) -> Compiled:
-    label = compiler.plain(reference(f'"{name}"'), "bool", "the effect")
-    other = compiler.compile(reference(name)) if also_declared else label
+def compile_condition(text: str, compiler: Compiler, what: str) -> Compiled:
+    return _test(_state_formula(text, set(compiler.names()), compiler.table.limits), compiler, what)
+
+
+def _place(chosen: Property) -> str:
+    return f"{chosen.place}: the property '{shorten(chosen.name or chosen.text, 100)}'"
+
+
+def step_bound(path: Until, compiler: Compiler) -> int | None:
+    """The last step at which the target counts."""
+    if path.bound is None:
+        return None
+    steps: int = compiler.fixed(path.bound, "int", "the step bound") - path.is_strict
+    if steps < 0:
+        raise InputError("no step meets the bound; the initial state is at step 0")
+    if steps > LARGEST_INTEGER:
+        raise InputError("the step bound is past the limit of 64 bits")
+    return steps
+
+
+def _named_property(text: str, compiler: Compiler, listed: Sequence[Property]) -> Property | None:
+    word = text.strip()
+    name = word.strip('"')
+    named = next((each for each in listed if each.name and name in (each.name, flattened(each.name))), None)
+    owner = next((each for each in (word, f'"{word}"') if each in compiler.names()), None)
+    if named is None or owner is None:
+        return named
+    # A JANI property of the form F b is also a formula for b, declared in the same place.
+    is_its_target = owner in compiler.definitions and compiler.definitions[owner].place == named.place
+    path = named.path
+    means_the_same = path and path.right.value == owner and path.bound is None and path.left is None
+    if not is_its_target and not means_the_same:
+        kind = compiler.definitions[owner].kind if owner in compiler.definitions else "variable"
+        warn(
+            f"the effect {shorten(word)} means the {kind} of that name; "
+            f"for the property at {named.place}, give --property {shorten(named.name)}"
+        )
+    return None
+
+
+def _pasted(text: str, compiler: Compiler) -> Property:
+    names = set(compiler.names())
+    parse = partial(_state_formula, names=names, limits=compiler.table.limits)
+    if f'"{text.strip()}"' in names:
+        return Property("", "", Until(None, parse(text)))
+    return parse_property(text, "", parse, {name.strip('"') for name in names})
+
+
+def _state_formula(text: str, names: Collection[str], limits: Limits) -> Node:
+    """A shell takes the quotes off a label more often than not."""
+    word = text.strip()
+    if f'"{word}"' in names:
+        return Node(_EITHER, value=word) if word in names else reference(f'"{word}"')
+
+    def quoted(node: Node, operands: list[Node]) -> Node:
+        if node.operator == "name" and node.value not in names and f'"{node.value}"' in names:
+            return reference(f'"{node.value}"')
+        return Node(node.operator, tuple(operands), node.value)
+
+    return fold(parse_expression(text, limits), lambda node: node.operands, quoted, {})
+
+
+def _test(node: Node, compiler: Compiler, what: str) -> Compiled:
+    if node.operator != _EITHER:
+        return compiler.plain(node, "bool", what)
+    name = node.value
+    label, other = compiler.plain(reference(f'"{name}"'), "bool", what), compiler.compile(reference(name))
     if other is label or other.type != "bool" or other.parameter:
         return label
 

@@ -1,15 +1,17 @@
-"""The variables' ranges and the one initial state."""
+"""The variables' ranges and the initial states."""
 
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
+from contextlib import nullcontext
+from itertools import pairwise, product
+from math import prod
 from typing import Any
 
 from exactprc.errors import InputError
 from exactprc.language import closures
 from exactprc.language.arithmetic import number_text
 from exactprc.language.closures import Compiled, State
-from exactprc.language.commands import Slot
 from exactprc.language.compiler import Compiler
+from exactprc.language.packing import Slot
 from exactprc.language.syntax import Declaration, Program, literal, located
 from exactprc.limits import Limits
 from exactprc.model.parametric import value_text
@@ -49,63 +51,71 @@ def state_text(slots: Sequence[Slot], state: State) -> str:
     return ",".join(f"{slot.name}={value_text(value)}" for slot, value in zip(slots, state, strict=True))
 
 
-def initial_state(program: Program, slots: Sequence[Slot], compiler: Compiler) -> State:
-    candidates: list[Sequence[Any]] = []
-    for variable, slot in zip(program.variables, slots, strict=True):
-        if variable.initial is None:
-            lowest = slot.low if variable.bounds or slot.type == "bool" else 0
-            candidates.append(domain(slot) if program.init else [lowest])
-            continue
-        with located(variable.place):
-            value = compiler.fixed(variable.initial, slot.type, f"the initial value of {slot.name}")
-            if not slot.low <= value <= slot.high:
-                raise InputError(f"{slot.name} starts at {number_text(value)}, outside [{slot.low}..{slot.high}]")
-        candidates.append([value])
-    if program.init is None:
-        return tuple(values[0] for values in candidates)
-    with located(program.init.place):
-        tests = closures.conjuncts(compiler.plain(program.init.body, "bool", "the initial condition"))
-        found = list(islice(_solutions(candidates, tests, compiler.table.limits), 2))
-        if not found:
+def initial_states(
+    program: Program, slots: Sequence[Slot], compiler: Compiler, wanted: Compiled | None = None
+) -> list[State]:
+    """Those that satisfy `wanted` too, in the order of their values."""
+    candidates = [_candidates(program, *each, compiler) for each in zip(program.variables, slots, strict=True)]
+    tests = closures.conjuncts(wanted) if wanted else []
+    with located(program.init.place) if program.init else nullcontext():
+        if program.init:
+            tests = closures.conjuncts(compiler.plain(program.init.body, "bool", "the initial condition")) + tests
+        found = _solutions(candidates, tests, compiler.table.limits)
+        if not found and not wanted:
             raise InputError("no state satisfies the initial condition")
-        if len(found) > 1:
-            raise InputError(
-                f"there are several initial states, among them {state_text(slots, found[0])} and "
-                f"{state_text(slots, found[1])}; narrow the condition to one, or add a first step that chooses"
-            )
-    return found[0]
+    return found
 
 
-def _solutions(candidates: list[Sequence[Any]], tests: list[Compiled], limits: Limits) -> Iterator[State]:
-    """Backtracking: each conjunct is tested as soon as the last variable that it reads has a value."""
-    due: list[list[closures.Run]] = [[] for _ in range(len(candidates) + 1)]
+def _candidates(program: Program, variable: Declaration, slot: Slot, compiler: Compiler) -> Sequence[Any]:
+    if variable.initial is None:
+        lowest = slot.low if variable.bounds or slot.type == "bool" else 0
+        return domain(slot) if program.init else [lowest]
+    with located(variable.place):
+        value = compiler.fixed(variable.initial, slot.type, f"the initial value of {slot.name}")
+        if not slot.low <= value <= slot.high:
+            raise InputError(f"{slot.name} starts at {number_text(value)}, outside [{slot.low}..{slot.high}]")
+    return [value]
+
+
+def _solutions(candidates: list[Sequence[Any]], tests: list[Compiled], limits: Limits) -> list[State]:
+    """Each conjunct is tested as soon as the last variable that it reads has a value.
+
+    The states to try are counted before they are made, so that too many are refused at once.
+    """
+    due: dict[int, list[closures.Run]] = {len(candidates): []}
     for test in tests:
         length = test.reads.bit_length()
-        due[length].append(closures.evaluator(test))
+        due.setdefault(length, []).append(closures.evaluator(test))
         if (value := closures.required_value(test)) is not None:
             candidates[length - 1] = [value] if value in candidates[length - 1] else []
-    stack: list[Iterator[State]] = [iter([()])]
-    for _ in range(limits.max_states + 2 * len(due)):
-        if not stack:
-            return
-        prefix = next(stack[-1], None)
-        if prefix is None:
-            stack.pop()
-        elif _may_hold(due[len(prefix)], prefix):
-            if len(prefix) < len(candidates):
-                stack.append(_extensions(prefix, candidates[len(prefix)]))
-            elif all(closures.evaluator(test)(prefix) for test in tests):
-                yield prefix
-    raise limits.exceeded("max_states", "the number of states tried for the initial condition")
+    prefixes: list[State] = [()]
+    doubtful: list[InputError] = []
+    for known, length in pairwise([0, *sorted(due)]):
+        count = len(prefixes) * prod(map(_size, candidates[known:length]))
+        if not count:
+            return []
+        if count > limits.max_states:
+            what = "states tried for the initial condition" if length <= _last(due) else "initial states"
+            raise InputError(f"{limits.exceeded('max_states', f'the number of {what}')}, or narrow them with --initial")
+        longer = (prefix + rest for prefix in prefixes for rest in product(*candidates[known:length]))
+        prefixes = [state for state in longer if _may_hold(due[length], state, doubtful)]
+    in_order = [closures.evaluator(test) for test in tests] if doubtful else []
+    return [state for state in prefixes if all(test(state) for test in in_order)]
 
 
-def _may_hold(tests: list[closures.Run], prefix: State) -> bool:
+def _last(due: dict[int, list[closures.Run]]) -> int:
+    return max((length for length, tests in due.items() if tests), default=0)
+
+
+def _size(values: Sequence[Any]) -> int:
+    """`len` fails past 63 bits."""
+    return values.stop - values.start if isinstance(values, range) else len(values)
+
+
+def _may_hold(tests: list[closures.Run], prefix: State, doubtful: list[InputError]) -> bool:
     try:
         return all(test(prefix) for test in tests)
-    except InputError:
-        # Out of its order a conjunct may be undefined; the complete state is tested in order.
+    except InputError as error:
+        # Out of its order a conjunct may be undefined; the complete states are then tested in order.
+        doubtful[:] = [error]
         return True
-
-
-def _extensions(prefix: State, values: Sequence[Any]) -> Iterator[State]:
-    return ((*prefix, value) for value in values)

@@ -1,8 +1,11 @@
 """The properties that a property file or a JANI file lists, and the choice of one."""
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from exactprc.language.syntax import Node
+from exactprc.errors import InputError, suggestion
+from exactprc.language.syntax import Definition, Node
+from exactprc.rationals import shorten
 
 
 class Until(NamedTuple):
@@ -26,3 +29,45 @@ class Property(NamedTuple):
     direction: Literal["min", "max"] | None = None
     refusal: str = ""
     text: str = ""
+
+    def required_path(self) -> Until:
+        if self.path is None:
+            raise InputError(f"it is {self.refusal}, but only F and U can be used, as in P=? [ a U<=10 b ]")
+        return self.path
+
+
+class PropertyFile(NamedTuple):
+    name: str
+    sha256: str
+    definitions: tuple[Definition, ...]
+    properties: tuple[Property, ...]
+
+
+def without_added(parameters: Sequence[str], added: Sequence[Definition]) -> tuple[str, ...]:
+    """A double that a property file leaves open, such as a threshold, is no parameter of the model."""
+    names = {each.name for each in added}
+    return tuple(name for name in parameters if name not in names)
+
+
+def find_property(properties: Sequence[Property], key: str) -> Property | None:
+    """The one of that name, or else at that position, counted from 1."""
+    for name in (key, key.strip().strip('"')):
+        named = [each for each in properties if name and each.name == name]
+        if len(named) > 1:
+            places = " and ".join(each.place for each in named[:2])
+            raise InputError(f"two properties are named '{shorten(name)}', at {places}; choose one by its position")
+        if named:
+            return named[0]
+    is_position = key.isascii() and key.isdecimal() and len(key) < 10 and 1 <= int(key) <= len(properties)
+    return properties[int(key) - 1] if is_position else None
+
+
+def choose_property(file: PropertyFile, key: str) -> Property:
+    properties, file_name = file.properties, file.name
+    if found := find_property(properties, key):
+        return found
+    if not properties:
+        raise InputError(f"{file_name} has no properties; name a file of them with --properties")
+    names = [each.name for each in properties if each.name]
+    listing = f"; it has {len(properties)}" + (f", among them {shorten(', '.join(names), 200)}" if names else "")
+    raise InputError(f"{file_name} has no property '{shorten(key)}'{suggestion(key, names) or listing}")

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from exactprc.errors import InputError, suggestion
 from exactprc.model.functions import FunctionTable
+from exactprc.model.ranges import Ranges
 from exactprc.model.source import Source
 from exactprc.model.vocabulary import Vocabulary
 from exactprc.rationals import brief_text, shorten, to_fraction
@@ -87,6 +88,7 @@ class ParametricMDP:
     source: Source = field(default_factory=Source)
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     has_added_start: bool = False
+    ranges: Ranges = field(default_factory=Ranges)
 
     def __repr__(self) -> str:
         return f"<ParametricMDP of {len(self.valuations)} states, parameters {self.parameters}>"

@@ -24,8 +24,8 @@ class Source:
     """All that is needed to build a model again, and any repair made to it.
 
     If a `property` was chosen, `effect` only describes it. `start_note` is a line for people on several initial
-    states. `counter` names the variable that a step bound added. `files` has the path and hash of the property file
-    and of the policy file.
+    states. `counter` names the variable that a step bound added. `listed` has the name and text of each property at
+    hand, and why it cannot be an effect. `files` has the path and hash of the property file and of the policy file.
     """
 
     name: str = ""
@@ -40,6 +40,7 @@ class Source:
     start_note: str = ""
     counter: str = ""
     policy: FixedPolicy | None = None
+    listed: tuple[tuple[str, str, str], ...] = ()
     files: tuple[tuple[str, str], ...] = ()
 
     def question(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from exactprc.errors import InputError
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.values import describe, exact_number
 from exactprc.rationals import shorten
+from exactprc.sampling.families import is_pattern, matching_groups, written_names
 from exactprc.sampling.law_syntax import parse_distribution
 from exactprc.sampling.laws import (
     Beta,
@@ -37,7 +38,9 @@ __all__ = [
     "Triangular",
     "TruncatedNormal",
     "Uniform",
+    "expanded",
     "independent",
+    "joined",
     "mixture",
     "override",
     "parse_distribution",
@@ -81,6 +84,11 @@ class Mixture:
     def names(self) -> tuple[str, ...]:
         return self.components[0].names
 
+    @property
+    def has_patterns(self) -> bool:
+        """Then it must be `expanded` before it can be drawn from."""
+        return any(is_pattern(component.names) for component in self.components)
+
 
 def independent(specs: Mapping[str, object], limits: Limits = DEFAULT_LIMITS) -> Mixture:
     """Independent parameters. A value is the text of a law, a law, or a number.
@@ -105,7 +113,27 @@ def mixture(parts: Sequence[tuple[Fraction, Mapping[str, object]]], limits: Limi
 
 def override(base: Mixture | None, specs: Mapping[str, object], limits: Limits = DEFAULT_LIMITS) -> Mixture:
     """`base` with these laws in every component, in place of any that it has for the same parameters."""
-    new = independent(specs, limits)
+    return joined(base, independent(specs, limits))
+
+
+def expanded(base: Mixture, parameters: Sequence[str]) -> Mixture:
+    """With the law of each pattern given to all that it matches, unless they have a law under their own names."""
+    if not base.has_patterns:
+        return base
+    components = []
+    for component in base.components:
+        named = set(component.names)
+        entries = [
+            (group, law)
+            for names, law in component.parameters
+            for group in (matching_groups(names, parameters, named) if is_pattern(names) else [names])
+        ]
+        components.append(Component(component.weight, tuple(entries)))
+    return Mixture(tuple(components))
+
+
+def joined(base: Mixture | None, new: Mixture) -> Mixture:
+    """`override`, with the independent laws of `new`."""
     if base is None:
         return new
     position = {name: index for index, name in enumerate(base.names)}
@@ -136,16 +164,18 @@ def _kept(component: Component, dropped: set[str]) -> tuple[Entry, ...]:
 def _entries(specs: Mapping[str, object], limits: Limits) -> tuple[Entry, ...]:
     if not isinstance(specs, Mapping):
         raise InputError(f"expected a dictionary such as {{'p': 'uniform(0, 1)'}}, not {describe(specs)}")
-    entries = []
+    entries: list[Entry] = []
     for key, spec in specs.items():
         label = ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
         try:
             if isinstance(spec, str):
                 spec = parse_distribution(spec, limits)
             law = spec if isinstance(spec, Law) else Fixed(exact_number(spec, "its value"))
+            names = written_names(label)
         except InputError as error:
             raise InputError(f"parameter {shorten(label)}: {error}") from None
-        entries.append((tuple(name.strip() for name in label.split(",")), law))
+        is_family = "," not in label and not isinstance(law, Dirichlet)
+        entries += [((name,), law) for name in names] if is_family else [(names, law)]
     return tuple(entries)
 
 
@@ -165,6 +195,8 @@ def _check_entry(names: tuple[str, ...], law: Law) -> None:
 
 
 def _check_same_names(components: Sequence[Component]) -> None:
+    if any(is_pattern(component.names) for component in components):
+        return
     everywhere = dict.fromkeys(name for component in components for name in component.names)
     for number, component in enumerate(components, 1):
         given = set(component.names)

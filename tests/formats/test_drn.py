@@ -104,7 +104,6 @@ def test_repair_leaves_what_is_not_rounding():
         ("0 : p", "0 : 1e999999999", "--max-number-digits"),
         ("2 : $0", "2 : $1", "there is no placeholder $1"),
         (" init", "", "no state has the label init"),
-        (" bad", " init", "several initial states"),
         ("state 2", "state 5", "state 5 stands where state 2 should"),
         ("//[x=1\t& !up]", "", "do not all give the same variables"),
     ],

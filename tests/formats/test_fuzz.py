@@ -10,7 +10,7 @@ import pytest
 from exactprc.errors import InputError
 from exactprc.formats.models import read_model
 from exactprc.formats.study import read_study
-from exactprc.formats.tables.reader import read_samples
+from exactprc.formats.tables.samples import read_samples
 from exactprc.limits import Limits
 from exactprc.rationals import parse_number
 from exactprc.sampling.distributions import independent

@@ -148,11 +148,7 @@ def test_effect(effect):
 @pytest.mark.parametrize(
     ("effect", "message"),
     [
-        ('P=? [F<=10 "bad"]', "step-bounded"),
-        ('P=? [true U[1,2] "bad"]', "step-bounded"),
-        ('P=? [x<1 U "bad"]', "U (until)"),
         ('P=? [G !"bad"]', "G (always)"),
-        ('R{"time"}max=? [F "bad"]', "R (reward"),
         ('filter(max, P=? [F "bad"])', "a filter"),
         ('"bda"', "there is no label \"bda\"; did you mean 'bad'?"),
         ("y=1", "no variable, constant, formula or label 'y'"),
@@ -180,7 +176,6 @@ def test_refused_effect(effect, message):
         ("pta " + module("", "c:clock;"), "the model type pta is not supported: replace the clocks"),
         (module("", "c:clock;"), "clocks are not supported"),
         (module("[] true -> [0.1,0.9]:true;"), "an interval of probabilities is not supported"),
-        (module("") + "init x>0 endinit", "several initial states, among them x=1 and x=2; narrow"),
         (module("") + "init x>2 endinit", "no state satisfies"),
         ("const N;" + module("[] x<N -> true;"), "no value for the constant N (int); give it with --const N=..."),
         (module("[] true -> (x'=1) + (x'=2);"), "m.prism:2:19: syntax error at '+'; join updates with '&'"),

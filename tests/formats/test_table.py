@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from exactprc.errors import InputError, InputWarning
-from exactprc.formats.tables.reader import read_samples
+from exactprc.formats.tables.samples import read_samples
 
 pytestmark = pytest.mark.filterwarnings("error::exactprc.errors.InputWarning")
 

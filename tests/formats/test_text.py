@@ -8,7 +8,7 @@ import pytest
 from exactprc.errors import InputError, InputWarning
 from exactprc.formats.models import read_model
 from exactprc.formats.study import read_study
-from exactprc.formats.tables.reader import read_samples
+from exactprc.formats.tables.samples import read_samples
 from exactprc.formats.text import read_text
 from tests.formats.model_helpers import edges
 

@@ -1,23 +1,27 @@
 """Models in Storm's explicit DRN format, with or without parameters."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from itertools import islice
 
 from exactprc.errors import InputError
-from exactprc.formats.drn.syntax import DrnChoice, DrnState, DrnSyntax, valuations
+from exactprc.formats.drn.rows import Rows
+from exactprc.formats.drn.syntax import DrnState, DrnSyntax, valuations
 from exactprc.language import closures
-from exactprc.language.arithmetic import DivisionByZero
 from exactprc.language.compiler import Compiler
 from exactprc.language.constants import NO_CONSTANTS, bind_constants, constants_note
 from exactprc.language.distributions import DistributionTable
-from exactprc.language.effect import compile_effect
-from exactprc.language.syntax import Definition
+from exactprc.language.effect import Effect, compile_effect
+from exactprc.language.properties import Property, PropertyFile, without_added
+from exactprc.language.starts import Starts, first_step
+from exactprc.language.syntax import Definition, check_distinct
 from exactprc.language.typecheck import literal_type
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, Choice, Command, ParametricMDP, value_text
+from exactprc.model.parametric import Choice, ParametricMDP, value_text
 from exactprc.model.source import Source
+from exactprc.model.steps import with_counter
 from exactprc.rationals import shorten
 
 
@@ -25,6 +29,7 @@ class DrnFile:
     """The ModelFile of a DRN file."""
 
     defined_doubles: tuple[str, ...] = ()
+    properties: tuple[Property, ...] = ()
 
     def __init__(self, text: str, name: str, sha256: str, limits: Limits) -> None:
         syntax = DrnSyntax(text, name, limits)
@@ -33,16 +38,10 @@ class DrnFile:
         self._name = name
         self._sha256 = sha256
         self._limits = limits
-        initial = [number for number, state in enumerate(self._states) if "init" in state.labels]
-        if not initial:
+        self._initial = [number for number, state in enumerate(self._states) if "init" in state.labels]
+        if not self._initial:
             raise InputError(f"{name}: no state has the label init")
-        if len(initial) > 1:
-            raise InputError(
-                f"{name}: there are several initial states, among them {initial[0]} and {initial[1]}; "
-                "leave the label init on one, or add a first state that chooses"
-            )
-        self._initial = initial[0]
-        self._variables, self._valuations = valuations(self._states, name)
+        self._variables, self.numbered_states = valuations(self._states, name)
         self._labels = tuple(dict.fromkeys(label for state in self._states for label in state.labels))
 
     def build(
@@ -52,61 +51,91 @@ class DrnFile:
         constants: Mapping[str, str] = NO_CONSTANTS,
         parameters: Collection[str] = (),
         repair: bool = False,
+        initial: str | None = None,
+        property_file: PropertyFile | None = None,
+        chosen: str | None = None,
     ) -> ParametricMDP:
+        added = property_file.definitions if property_file else ()
+        self._check_names(added)
         definitions = [Definition("constant", name, "double", None, self._name) for name in self.undefined_doubles]
-        compiler = Compiler(FunctionTable(self._limits), definitions)
+        compiler = Compiler(FunctionTable(self._limits), [*definitions, *added])
         symbolic = bind_constants(compiler, constants, parameters)
-        rows = _Rows(compiler, DistributionTable(compiler.table, repair=repair), self._name)
-        is_effect = self._effect_test(effect, compiler)
-        order, numbers = [self._initial], {self._initial: INITIAL}
-        choices: list[tuple[Choice, ...]] = []
+        rows = Rows(compiler, DistributionTable(compiler.table, repair=repair), self._name)
+        scope = self._scope(compiler)
+        starts = Starts.read(initial, scope)
+        is_wanted = self._test(starts.wanted, "--initial", otherwise=True)
+        first = starts.checked([number for number in self._initial if is_wanted(number)])
+        asked = compile_effect(effect, chosen, property_file or PropertyFile(self._name, "", (), ()), scope)
+        try:
+            order, choices, reached = self._explore(first, starts.is_uniform, asked, rows)
+        except InputError as error:
+            raise InputError(f"{error}{constants_note(constants)}") from None
+        distributions, functions = rows.table.finish()
+        source = Source(self._name, self._sha256, asked.text, dict(constants), (), rows.table.repairs())
+        labels = (*self._labels, *(each.name[1:-1] for each in added if each.kind == "label"))
+        model = ParametricMDP(
+            variables=self._variables,
+            valuations=[self.numbered_states[number] for number in order],
+            choices=choices,
+            distributions=distributions,
+            functions=functions,
+            parameters=without_added(symbolic, added),
+            effect=reached,
+            labels=tuple(label for label in labels if label not in ("init", "deadlock")),
+            source=starts.recorded(source, len(first)),
+            vocabulary=vocabulary(compiler, self._marks(order, has_added_start=len(first) > 1)),
+            has_added_start=len(first) > 1,
+        )
+        return model if asked.steps is None else with_counter(model, asked.steps, self._limits)
+
+    def _explore(
+        self, first: list[int], is_uniform: bool, asked: Effect, rows: Rows
+    ) -> tuple[list[int], list[tuple[Choice, ...]], frozenset[int]]:
+        """The file's number and the choices of each state that is reached, and the effect states."""
+        is_effect = self._test(asked.target, "the effect", otherwise=False)
+        is_safe = self._test(asked.safe, "the effect", otherwise=True)
+        choices = [first_step(rows.table, len(first), is_uniform)] if len(first) > 1 else []
+        order = first[: len(choices)] + first
+        numbers = {source: number for number, source in enumerate(first, len(choices))}
         reached = set()
-        for source in order:
+        for source in islice(order, len(choices), None):
             own = []
-            try:
-                if is_effect(source):
-                    reached.add(numbers[source])
-                elif not _is_dead_end(source, self._states[source]):
+            if is_effect(source):
+                reached.add(numbers[source])
+            elif is_safe(source) and not _is_dead_end(source, self._states[source]):
+                try:
                     own = [rows.choice(choice) for choice in self._states[source].choices]
-            except InputError as error:
-                raise InputError(f"in state {self._state_name(source)}, {error}{constants_note(constants)}") from None
+                except InputError as error:
+                    raise InputError(f"in state {self._state_name(source)}, {error}") from None
             for target in (target for choice in own for target in choice.targets):
                 if target not in numbers:
                     numbers[target] = len(order)
                     order.append(target)
             choices.append(tuple(Choice(a, tuple(numbers[t] for t in targets), d) for a, targets, d in own))
-        distributions, functions = rows.table.finish()
-        return ParametricMDP(
-            variables=self._variables,
-            valuations=[self._valuations[source] for source in order],
-            choices=choices,
-            distributions=distributions,
-            functions=functions,
-            parameters=symbolic,
-            effect=frozenset(reached),
-            labels=tuple(label for label in self._labels if label not in ("init", "deadlock")),
-            source=Source(self._name, self._sha256, effect or "", dict(constants), (), rows.table.repairs()),
-            vocabulary=vocabulary(compiler, self._marks(order)),
-        )
+        return order, choices, frozenset(reached)
 
-    def _marks(self, order: list[int]) -> dict[str, frozenset[int]]:
+    def _check_names(self, added: Sequence[Definition]) -> None:
+        check_distinct(added)
+        own = {*self.undefined_doubles, *(name for name, _ in self._variables), *map('"{}"'.format, self._labels)}
+        for each in added:
+            if each.name in own:
+                raise InputError(f"{each.place}: '{shorten(each.name)}' is declared twice, also in {self._name}")
+
+    def _marks(self, order: list[int], *, has_added_start: bool) -> dict[str, frozenset[int]]:
         bearers: dict[str, set[int]] = {label: set() for label in (*self._labels, "deadlock")}
-        for number, source in enumerate(order):
-            state = self._states[source]
-            for label in state.labels + ("deadlock",) * (not state.choices):
+        for number, source in islice(enumerate(order), has_added_start, None):
+            for label in _labels_of(self._states[source]):
                 bearers[label].add(number)
         return {f'"{label}"': frozenset(states) for label, states in bearers.items()}
 
     def _state_name(self, source: int) -> str:
-        pairs = zip(self._variables, self._valuations[source], strict=True)
+        pairs = zip(self._variables, self.numbered_states[source], strict=True)
         return ",".join(f"{variable.name}={value_text(value)}" for variable, value in pairs)
 
-    def _effect_test(self, effect: str | None, constants: Compiler) -> Callable[[int], bool]:
-        """The effect reads a state's variables and, after them, its labels."""
-        if effect is None:
-            return lambda _: False
+    def _scope(self, constants: Compiler) -> Compiler:
+        """An expression reads a state's variables and, after them, its labels."""
         # A scope of its own, since a variable may share its name with a parameter.
-        compiler = Compiler(constants.table)
+        compiler = Compiler(constants.table, list(constants.definitions.values()))
         compiler.bindings.update(constants.bindings)
         for position, (name, domain) in enumerate(self._variables):
             if not isinstance(domain[0], str):
@@ -114,50 +143,26 @@ class DrnFile:
         for label in (*self._labels, "deadlock"):
             run = partial(lambda label, state: label in state[-1], label)
             compiler.bindings[f'"{label}"'] = closures.Compiled("bool", run, reads=1 << len(self._variables))
-        test = closures.evaluator(compile_effect(effect, compiler))
+        return compiler
 
-        def is_effect(source: int) -> bool:
-            state = self._states[source]
+    def _test(self, expression: closures.Compiled | None, what: str, *, otherwise: bool) -> Callable[[int], bool]:
+        if expression is None:
+            return lambda _: otherwise
+        run = closures.evaluator(expression)
+
+        def holds(source: int) -> bool:
             try:
-                return bool(test((*self._valuations[source], state.labels + ("deadlock",) * (not state.choices))))
+                return bool(run((*self.numbered_states[source], _labels_of(self._states[source]))))
             except InputError as error:
-                raise InputError(f"the effect cannot be evaluated: {error}") from None
+                raise InputError(f"in state {self._state_name(source)}, {what} cannot be evaluated: {error}") from None
 
-        return is_effect
+        return holds
+
+
+def _labels_of(state: DrnState) -> tuple[str, ...]:
+    return state.labels + ("deadlock",) * (not state.choices)
 
 
 def _is_dead_end(number: int, state: DrnState) -> bool:
     """Storm gives a dead end a self-loop and the label "deadlock"."""
     return "deadlock" in state.labels and [choice.targets for choice in state.choices] == [[number]]
-
-
-class _Rows:
-    """Turns the file's choices into distributions; equal rows are evaluated and checked once."""
-
-    def __init__(self, compiler: Compiler, table: DistributionTable, file_name: str) -> None:
-        self.table = table
-        self._compiler = compiler
-        self._file_name = file_name
-        self._known: dict[object, tuple[Command, list[int]]] = {}
-
-    def choice(self, written: DrnChoice) -> Choice:
-        """With the targets still numbered as in the file."""
-        key = (written.action, *written.probabilities)
-        command, kept = self._known.get(key) or self._known.setdefault(key, self._evaluate(written))
-        targets = [written.targets[position] for position in kept]
-        distribution = self.table.add(targets, [command.probabilities[position] for position in kept], [command])
-        return Choice(written.action, tuple(dict.fromkeys(targets)), distribution)
-
-    def _evaluate(self, written: DrnChoice) -> tuple[Command, list[int]]:
-        action = f"action {shorten(written.action)}" if written.action else "an action"
-        here = f"{action} at {self._file_name}:{written.line}"
-        try:
-            terms = tuple(closures.evaluator(self._compiler.probability(node))(()) for node in written.probabilities)
-        except DivisionByZero:
-            raise InputError(f"{here} has a division by zero in a probability") from None
-        except InputError as error:
-            raise InputError(f"{here} cannot evaluate a probability: {error}") from None
-        terms = self.table.checked(Command(here, terms)).probabilities
-        # Rows on many lines share this command, so its lasting origin names none of them.
-        command = Command(f"{action} in {self._file_name}", terms)
-        return command, [position for position, term in enumerate(terms) if not self.table.vanishes(term)]

@@ -12,6 +12,7 @@ from exactprc.language.refusals import refuse_model_type
 from exactprc.language.syntax import Node, fold, literal
 from exactprc.limits import Limits
 from exactprc.model.parametric import Value, Variable
+from exactprc.progress import steps
 from exactprc.rationals import parse_number, shorten, to_flint
 
 _SECTIONS = ("type", "value_type", "parameters", "placeholders", "reward_models", "nr_states", "nr_choices", "model")
@@ -66,7 +67,7 @@ class DrnSyntax:
         self._check_counts(header)
 
     def _lines(self, text: str) -> Iterator[str]:
-        for number, line in enumerate(text.split("\n"), 1):
+        for number, line in enumerate(steps(text.split("\n"), text.count("\n") + 1, "line"), 1):
             if line := line.strip():
                 self._line = number
                 yield line

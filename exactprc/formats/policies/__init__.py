@@ -1,0 +1,1 @@
+"""Files that give a policy: our table, Storm's schedulers and PRISM's strategies."""

@@ -1,0 +1,78 @@
+"""Policy tables: a column for each variable, and one named `action`."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from exactprc.errors import InputError, suggestion
+from exactprc.files import PathLike
+from exactprc.formats.policies.rules import Rule
+from exactprc.formats.tables.reader import Table, table_in
+from exactprc.formats.tables.records import Row
+from exactprc.limits import Limits
+from exactprc.model.parametric import ParametricMDP, Value, Variable, value_text
+from exactprc.model.steps import COUNTER
+from exactprc.rationals import shorten
+
+# Spreadsheets translate the truth values that they recognise.
+_TRUTH = {
+    **dict.fromkeys(["true", "1", "wahr", "vrai", "verdadero", "vero", "waar"], True),
+    **dict.fromkeys(["false", "0", "falsch", "faux", "falso", "onwaar"], False),
+}
+
+
+def table_rules(text: str, path: PathLike, model: ParametricMDP, limits: Limits) -> list[Rule]:
+    """The step counter needs no column: a row without one holds at every step."""
+    counter, action = model.source.counter, _action_column(model)
+    variables = [each for each in model.variables if each.name != counter]
+    names = [each.name for each in variables]
+    table = table_in(text, path, limits, names=[*names, action], aliases=model.vocabulary.aliases)
+    columns = table.columns([*names, action], [counter or COUNTER])
+    if not counter and COUNTER in columns and COUNTER not in names:
+        raise InputError(f"{path} has a column '{COUNTER}', but steps are counted only if the effect has a step bound")
+    rules = []
+    for row in table.rows:
+        values = tuple(_value(table, row, columns[each.name], each) for each in variables)
+        has_step = counter in columns and row.cells[columns[counter]]
+        step = _whole(table, row, columns[counter]) if has_step else None
+        if not (name := row.cells[columns[action]]):
+            raise InputError(f"{table.place(row)}: the action is empty; a choice without a name is #1, #2 and so on")
+        rules.append(Rule(table.place(row), values, name, step))
+    return rules
+
+
+def table_text(model: ParametricMDP, choices: Iterable[tuple[int, int]]) -> str:
+    """A row for each (state, position of a choice), in the order of the variables' values."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow([*(each.name for each in model.variables), _action_column(model)])
+    for values, position, state in sorted((model.valuations[state], at, state) for state, at in choices):
+        writer.writerow([*map(value_text, values), model.choice_name(state, position)])
+    return stream.getvalue()
+
+
+def _action_column(model: ParametricMDP) -> str:
+    name = "action"
+    while any(each.name == name for each in model.variables):
+        name += "_"
+    return name
+
+
+def _value(table: Table, row: Row, column: int, variable: Variable) -> Value:
+    cell, example = row.cells[column], variable.domain[0]
+    if isinstance(example, str):
+        return cell
+    if not isinstance(example, bool):
+        return _whole(table, row, column)
+    if (truth := _TRUTH.get(cell.strip("'").casefold())) is None:
+        near = suggestion(cell, ["true", "false"])
+        raise InputError(f"{table.place(row)}, column '{variable.name}': '{shorten(cell)}' is not true or false{near}")
+    return truth
+
+
+def _whole(table: Table, row: Row, column: int) -> int:
+    number = table.number(row, column)
+    if number.denominator != 1 or abs(number) >= 10**99:
+        cell, name = shorten(row.cells[column]), shorten(table.header[column])
+        raise InputError(f"{table.place(row)}, column '{name}': '{cell}' is not a possible whole number")
+    return int(number)

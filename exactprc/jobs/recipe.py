@@ -1,0 +1,145 @@
+"""A study file with the caller's options applied, and the models that can be built from it."""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from exactprc.errors import InputError
+from exactprc.files import PathLike
+from exactprc.formats.drn.reader import DrnFile
+from exactprc.formats.model_file import ModelFile
+from exactprc.formats.models import read_model
+from exactprc.formats.properties import read_properties
+from exactprc.formats.study import StudyFile, read_as_study
+from exactprc.language.properties import Property, PropertyFile
+from exactprc.limits import Limits
+from exactprc.model.parametric import ParametricMDP, Value
+from exactprc.model.values import describe, exact_number
+from exactprc.rationals import exact_text
+from exactprc.sampling import distributions
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`taken` names the doubles that stay symbolic. The laws of `file` are for plain names, without patterns."""
+
+    file: StudyFile
+    model_file: ModelFile
+    property_file: PropertyFile | None
+    taken: tuple[str, ...]
+    limits: Limits
+
+    @classmethod
+    def read(
+        cls,
+        path: PathLike,
+        question: Mapping[str, Any],
+        constants: Mapping[str, object],
+        limits: Limits,
+        *,
+        symbols: Collection[str] = (),
+        laws: Mapping[Any, object] | None = None,
+    ) -> Self:
+        """`question` has the options that are named like keys of the study file; None leaves a key as it is."""
+        given = distributions.independent(laws or {}, limits)
+        file = _with_question(read_as_study(path, limits), question)
+        model_file = read_model(file.model, limits)
+        distribution = distributions.without(with_plain_names(file, model_file, path).distribution, constants)
+        freed = {*symbols, *given.names}
+        fixed = {name: text for name, text in file.constants.items() if name not in freed}
+        fixed |= {str(name): _constant_text(str(name), value) for name, value in constants.items()}
+        if laws:
+            still_open = [name for name in model_file.undefined_doubles if name not in fixed]
+            distribution = distributions.joined(distribution, distributions.expanded(given, still_open))
+        return cls(
+            replace(file, constants=fixed, distribution=distribution),
+            model_file,
+            read_properties(file.properties, limits) if file.properties else None,
+            (*symbols, *(distribution.names if distribution else ())),
+            limits,
+        )
+
+    @property
+    def properties(self) -> Sequence[Property]:
+        return (self.property_file or self.model_file).properties
+
+    @property
+    def numbered_states(self) -> Sequence[tuple[Value, ...]]:
+        """The valuation of each state, if the model's file lists and numbers them."""
+        return self.model_file.numbered_states if isinstance(self.model_file, DrnFile) else ()
+
+    def build(self) -> ParametricMDP:
+        """The model before any policy is fixed."""
+        file, listed = self.file, self.property_file
+        model = self.model_file.build(
+            effect=file.effect,
+            constants=file.constants,
+            parameters=self.taken,
+            repair=bool(file.repair),
+            initial=file.initial,
+            property_file=listed,
+            chosen=file.property,
+        )
+        source = replace(
+            model.source,
+            properties=listed.name if listed else "",
+            property=file.property or "",
+            listed=tuple((each.name, each.text, each.refusal) for each in self.properties),
+            files=((str(file.properties), listed.sha256),) if listed else (),
+        )
+        return replace(model, source=source)
+
+    def opened(self, names: Collection[str]) -> Self:
+        """With these doubles as parameters, if they were fixed."""
+        fixed = {name: text for name, text in self.file.constants.items() if name not in names}
+        return replace(self, file=replace(self.file, constants=fixed), taken=(*self.taken, *names))
+
+    def whole(self) -> ParametricMDP:
+        """The model without an effect."""
+        return replace(self, file=replace(self.file, effect=None, property=None)).build()
+
+    def widest(self) -> ParametricMDP:
+        """Also from every initial state, and with the states that only other values of the parameters reach."""
+        everywhere = replace(self, file=replace(self.file, initial=None))
+        if fixed := [name for name in self.model_file.undefined_doubles if name in self.file.constants]:
+            # A double that a guard reads cannot be a parameter.
+            with suppress(InputError):
+                return everywhere.opened(fixed).whole()
+        return everywhere.whole()
+
+
+def with_plain_names(file: StudyFile, model_file: ModelFile, path: PathLike) -> StudyFile:
+    """With a law for each name that a pattern matches."""
+    if file.distribution is None:
+        return file
+    still_open = [name for name in model_file.undefined_doubles if name not in file.constants]
+    try:
+        return replace(file, distribution=distributions.expanded(file.distribution, still_open))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _with_question(file: StudyFile, question: Mapping[str, Any]) -> StudyFile:
+    given = {key: value for key, value in question.items() if value is not None}
+    if type(given.get("property")) is int:
+        given["property"] = str(given["property"])
+    for key in ("effect", "property", "initial"):
+        if not isinstance(given.get(key, ""), str):
+            raise InputError(f"{key} must be text, not {describe(given[key])}")
+    if "effect" in given and "property" in given:
+        raise InputError("give either --effect or --property, not both")
+    if "effect" in given or "property" in given:
+        file = replace(file, effect=None, property=None)
+    if "policy" in given:
+        given["policy_at"] = None
+    if "properties" in given:
+        given["properties"] = Path(given["properties"])
+    return replace(file, **given)
+
+
+def _constant_text(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else exact_text(exact_number(value, f"the constant {name}"))

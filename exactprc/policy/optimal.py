@@ -1,0 +1,146 @@
+"""One optimal memoryless policy, by a rule that looks only at exact values or at a fixed rounding of them.
+
+Each state takes the first of its best choices. For a maximum that could circle for ever, so there it takes the first
+of those that start a shortest path of best choices to the goals.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from exactprc.model import graph
+from exactprc.model.exact import Instantiator
+from exactprc.model.parametric import Choice, ParametricMDP
+from exactprc.policy.values import ROUNDED_BITS, Numbers, Values
+from exactprc.rationals import Point
+
+GAP = "1e-30"
+_GAP_UNITS = 2**ROUNDED_BITS // 10**30 - 1  # rounding moves a difference by less than 1
+
+# Up to these sizes exact values are quick. A limit on time would make the policy depend on the machine.
+_EXACT_EDGES = 10_000
+_EXACT_COMPONENT = 200
+
+_Best = list[list[int]]
+"""For each state, the positions of the choices that may be optimal."""
+
+
+class Objective(NamedTuple):
+    """The probability of reaching `goals` without passing `stops`."""
+
+    goals: Collection[int]
+    stops: Collection[int]
+    maximise: bool
+
+
+class Optimum(NamedTuple):
+    """The position of each state's choice. If not `is_exact`, it is proved to lose less than GAP from any state."""
+
+    picks: list[int]
+    is_exact: bool
+
+
+def optimal_policy(model: ParametricMDP, objective: Objective, point: Point, where: str) -> Optimum:
+    """`where` names the point, should the model be ill formed there."""
+    numbers, positions = _numbers(model, objective, point, where)
+    picks, is_exact = _choose(numbers, objective.maximise)
+    return Optimum([own[pick] if own else 0 for own, pick in zip(positions, picks, strict=True)], is_exact)
+
+
+def _numbers(model: ParametricMDP, objective: Objective, point: Point, where: str) -> tuple[Numbers, list[list[int]]]:
+    """Also the position in the model of each choice: one that is ill formed, in a state out of reach, is left out."""
+    Instantiator(model)(point, where)
+    values = model.functions.evaluate(point)
+    rows: list[Any] = [
+        None
+        if any(command.fault([values[term] for term in command.probabilities]) for command in each.commands)
+        else [values[term] for term in each.probabilities]
+        for each in model.distributions
+    ]
+    ends = {*objective.goals, *objective.stops}
+    choices, positions = [], []
+    for state, own in enumerate(model.choices):
+        usable = [] if state in ends else [at for at, each in enumerate(own) if rows[each.distribution]]
+        positions.append(usable)
+        choices.append(tuple(_possible(own[at], rows[own[at].distribution]) for at in usable))
+    return Numbers(choices, [tuple(filter(None, row or [fmpq(1)])) for row in rows], objective.goals), positions
+
+
+def _possible(choice: Choice, row: list[fmpq]) -> Choice:
+    if all(row):
+        return choice
+    return choice._replace(targets=tuple(target for target, value in zip(choice.targets, row, strict=True) if value))
+
+
+def _choose(numbers: Numbers, maximise: bool) -> Optimum:
+    values = Values(numbers, maximise=maximise)
+    every = [list(range(len(own))) for own in numbers.choices]
+    positive = set(_distances(numbers, every)) if maximise else values.exposed()
+    if not _is_small(numbers, positive):
+        rounded = values.rounded()
+        best = _best(numbers, rounded, positive, maximise, tolerance=1)
+        picks = _picks(numbers, best, maximise)
+        # Any optimal policy takes only choices that may be optimal, so where there is just one, that is the one.
+        if all(len({numbers.choices[state][at][1:] for at in best[state]}) <= 1 for state in positive):
+            return Optimum(picks, is_exact=True)
+        chain = numbers._replace(choices=[own[at : at + 1] for own, at in zip(numbers.choices, picks, strict=True)])
+        attained = Values(chain, maximise=False).rounded()
+        if all(abs(got - wanted) <= _GAP_UNITS for got, wanted in zip(attained, rounded, strict=True)):
+            return Optimum(picks, is_exact=False)
+    best = _best(numbers, values.exact(), positive, maximise, tolerance=0)
+    return Optimum(_picks(numbers, best, maximise), is_exact=True)
+
+
+def _is_small(numbers: Numbers, positive: set[int]) -> bool:
+    successors = {state: [t for each in numbers.choices[state] for t in each.targets] for state in sorted(positive)}
+    if sum(map(len, successors.values())) > _EXACT_EDGES:
+        return False
+    return all(len(component) <= _EXACT_COMPONENT for component in graph.components(successors))
+
+
+def _best(numbers: Numbers, values: Sequence[Any], positive: set[int], maximise: bool, tolerance: int) -> _Best:
+    """Rounding moves the difference of two choices by less than 1, so with that tolerance no optimal one is lost."""
+    best = []
+    for state, own in enumerate(numbers.choices):
+        if len(own) < 2:
+            best.append([0] * len(own))
+        elif state not in positive:
+            best.append([at for at, each in enumerate(own) if positive.isdisjoint(each.targets)])
+        else:
+            worth = [_expected(numbers, each, values) for each in own]
+            optimum = max(worth) if maximise else min(worth)
+            best.append([at for at, each in enumerate(worth) if abs(each - optimum) <= tolerance])
+    return best
+
+
+def _expected(numbers: Numbers, choice: Choice, values: Sequence[Any]) -> fmpq:
+    edges = zip(numbers.probabilities[choice.distribution], choice.targets, strict=True)
+    return sum((probability * values[target] for probability, target in edges), fmpq(0))
+
+
+def _picks(numbers: Numbers, best: _Best, maximise: bool) -> list[int]:
+    picks = [own[0] if own else 0 for own in best]
+    distances = _distances(numbers, best) if maximise else {}
+    for state, distance in distances.items():
+        for at in best[state]:
+            if any(distances.get(target) == distance - 1 for target in numbers.choices[state][at].targets):
+                picks[state] = at
+                break
+    return picks
+
+
+def _distances(numbers: Numbers, allowed: _Best) -> dict[int, int]:
+    """The length of a shortest path of allowed choices to the goals, from each state that has one."""
+    sources: list[list[int]] = [[] for _ in allowed]
+    for state, own in enumerate(allowed):
+        for target in {target for at in own for target in numbers.choices[state][at].targets}:
+            sources[target].append(state)
+    distances = dict.fromkeys(numbers.goals, 0)
+    queue = list(distances)
+    for target in queue:
+        for state in sources[target]:
+            if state not in distances:
+                distances[state] = distances[target] + 1
+                queue.append(state)
+    return distances

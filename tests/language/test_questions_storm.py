@@ -1,0 +1,72 @@
+"""Until, bounds, initial states and exported schedulers against Storm's exact engine, on generated models."""
+
+import json
+import re
+import warnings
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import exactprc
+from tests.formats.random_programs import programs
+
+stormpy = pytest.importorskip("stormpy")
+
+FORMULAS = st.sampled_from(["x0=2", "g=0", "b0", "x0!=1", "g>0 | b0", "x0+g<3", "!b0 & x0=0", "x0=g"])
+
+
+def storm_check(description, formula, *options):
+    checked = stormpy.parse_properties(formula, description)[0]
+    wishes = stormpy.developer.BuilderOptions([checked.get_raw_formula()])
+    for option in options:
+        getattr(wishes, f"set_build_{option}")()
+    model = stormpy.build_model[stormpy.Rational](description, options=wishes)
+    return model, stormpy.model_checking(model, checked, extract_scheduler=bool(options))
+
+
+def storm_values(path, formula):
+    model, result = storm_check(stormpy.parse_prism_program(path, simplify=False), formula)
+    return [Fraction(str(result.get_value(state))) for state in model.initial_states]
+
+
+def ours(path, effect, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        result = exactprc.reach(exactprc.load_model(path, effect=effect, **options))
+    return result.min, result.max
+
+
+def written(folder, text):
+    path = folder.getbasetemp() / "asked.prism"
+    path.write_text(text.replace("const double p;", "const double p = 1/3;"))
+    return path
+
+
+@settings(max_examples=25)
+@given(programs(), FORMULAS, FORMULAS, st.sampled_from(["", "", "<=0", "<=1", "<3", "<=6"]), FORMULAS)
+def test_until_bounds_and_initial_states(tmp_path_factory, text, left, right, bound, start):
+    path = written(tmp_path_factory, re.sub(r" init \d", "", text) + f"init {start} endinit")
+    formula = f"[ ({left}) U{bound} ({right}) ]"
+    least, most = (storm_values(path, f"P{direction}=? {formula}") for direction in ("min", "max"))
+    assert ours(path, f"P=? {formula}") == (min(least), max(most))
+    assert ours(path, f"P=? {formula}", initial="uniform") == (sum(least) / len(least), sum(most) / len(most))
+    assert ours(path, f"P=? {formula}", policy="safest") == (min(least), max(least))
+    assert ours(path, f"P=? {formula}", policy=f"Pmax=? {formula}") == (min(most), max(most))
+
+
+@settings(max_examples=25)
+@given(programs(), FORMULAS, st.sampled_from(["min", "max"]), st.booleans())
+def test_an_exported_scheduler_attains_storms_value(tmp_path_factory, text, goal, direction, has_origins):
+    text = text.replace("dtmc", "mdp")
+    # Without the commands, only an index tells choices apart, and only those of one name.
+    path = written(tmp_path_factory, text if has_origins else re.sub(r"\[(a|b|own\d)\]", "[]", text))
+    formula = f"P{direction}=? [ F {goal} ]"
+    options = ["state_valuations", "choice_labels", *["choice_origins"] * has_origins]
+    model, result = storm_check(stormpy.parse_prism_program(path), formula, *options)
+    scheduler = path.with_suffix(".json")
+    scheduler.write_text(result.get_scheduler().to_json_str(model))
+    assert len(json.loads(scheduler.read_text())) == model.nr_states
+    value = Fraction(str(result.get_value(model.initial_states[0])))
+    assert ours(path, formula, policy=scheduler) == (value, value)
