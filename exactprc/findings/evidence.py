@@ -1,12 +1,14 @@
 """What the search samples show: their verdicts as masks, and a few of them solved again to try conditions on."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactprc.causality.instance import Instance
+from exactprc.findings.levels import level_below
 from exactprc.findings.probes import far_apart, places
 from exactprc.findings.terrain import Mask, Terrain
 from exactprc.pac.outcomes import Pattern
@@ -58,10 +60,11 @@ class Evidence:
         chosen = far_apart(rows, [int(rows[:, 0].argmin()), int(rows[:, 0].argmax())], most)
         return [self._instance(indices[each]) for each in chosen]
 
-    @property
-    def slack(self) -> float:
-        """How far below the probes' values to claim. With many parameters, they miss the corners."""
-        return 0.25 if len(self.model.needed_parameters) <= 3 and len(self._risks) >= 50 else 0.7
+    def level_below(self, estimates: Sequence[float], kinds: Mask) -> Fraction:
+        """What to claim for these kinds. Probes miss the corners if there are many parameters, or few samples."""
+        count, parameters = self.weights[kinds].sum(), len(self.model.needed_parameters)
+        slack = 0.25 if parameters <= 3 and count >= 50 else 0.7
+        return level_below(estimates, slack, 0.5 / count if parameters else 0)
 
     @cached_property
     def _places(self) -> NDArray[np.float64]:

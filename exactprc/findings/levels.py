@@ -37,13 +37,13 @@ def least_precision(instance: Instance, hits: States) -> float:
     return min(_root(instance, hits, precision_payoffs, low, high), 1 - 1e-9)
 
 
-def level_below(estimates: Sequence[float], slack: float) -> Fraction:
-    """A short number below all `estimates`, by `slack` times the gap from their least to their median, in log odds."""
+def level_below(estimates: Sequence[float], slack: float, margin: float = 0) -> Fraction:
+    """A short number below all `estimates`: by `margin` and `slack` times the gap up to their median, in log odds."""
     least = min(estimates)
     if least in (0, 1):
         return Fraction(least)
     low, usual = (math.log(each / (1 - each)) for each in (least, min(median(estimates), 1 - 1e-9)))
-    odds = math.exp(low - min(slack * (usual - low), 1) - 2 * _TOLERANCE)
+    odds = math.exp(low - min(slack * (usual - low), 1) - margin - 2 * _TOLERANCE)
     level = Fraction(odds / (1 + odds))
     return rounded(level, 2) if level < Fraction(99, 100) else 1 - rounded(1 - level, 1, up=True)
 

@@ -18,7 +18,7 @@ from exactprc.findings.failures import Failures, floats
 from exactprc.findings.formulas import Formula, evaluate, size
 from exactprc.findings.grouping import best_group
 from exactprc.findings.joining import failing_hits, joint_parts
-from exactprc.findings.levels import least_precision, least_recall, level_below
+from exactprc.findings.levels import least_precision, least_recall
 from exactprc.findings.shortening import short_condition
 from exactprc.findings.terrain import Mask, states_of
 from exactprc.findings.wording import word_front
@@ -139,8 +139,8 @@ class Proposer:
         hits = [(probe, each) for probe in probes if (each := sets.front(probe.support, condition.states))]
         if not hits or not all(has_precision(probe, each, to_flint(precision)) for probe, each in hits):
             return None
-        recall = level_below([least_recall(*each) for each in hits], self.evidence.slack)
-        surely = level_below([least_precision(*each) for each in hits], self.evidence.slack)
+        recall = self.evidence.level_below([least_recall(*each) for each in hits], kinds & group)
+        surely = self.evidence.level_below([least_precision(*each) for each in hits], kinds & group)
         return Proposal(Claim(condition, recall, max(surely, precision)), size(formula), kinds & group)
 
     def _holds(self, formula: Formula) -> Mask:
