@@ -6,6 +6,7 @@ from exactprc.causality.measures import Measures
 from exactprc.causality.results import Causes, Failure, Reachability, SetCheck
 from exactprc.compare.engines import FloatMDP, Storm, ValueIteration
 from exactprc.compare.results import Comparison
+from exactprc.display import state_dict
 from exactprc.errors import InputError, InputWarning
 from exactprc.jobs.analyze import analyze
 from exactprc.jobs.check import check
@@ -68,5 +69,6 @@ __all__ = [
     "measure",
     "plan",
     "reach",
+    "state_dict",
     "verify",
 ]

@@ -99,5 +99,5 @@ def test_a_bad_study_is_refused(detour, options, words):
 def test_a_result_with_thousands_of_digits_can_be_shown(detour):
     result = exactprc.reach(detour, {"p": Fraction(1, 7**6000), "q": "1/2"})
     assert result.min == Fraction(1, 7**12000)
-    assert "min=<Fraction 6.6" in repr(result)
+    assert "min=6.6" in repr(result) and repr(result.min).startswith("<Fraction 6.6")
     assert len(str(result.min)) > 10_000

@@ -21,6 +21,7 @@ from exactprc.causality.digits import Interval, bounds_at, interval, stage_bits,
 from exactprc.causality.instance import Instance
 from exactprc.causality.results import failing_members, member_risks
 from exactprc.causality.stage import Stage
+from exactprc.display import Displayed
 from exactprc.model import graph
 from exactprc.model.exact import ExactMDP, Support, numeric_mdp
 from exactprc.model.parametric import INITIAL, Choice, ParametricMDP
@@ -42,7 +43,7 @@ class PolicyChoice:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Counterexample:
+class Counterexample(Displayed, leading=("sample", "part", "probability", "compared_with", "point")):
     """A sample at which a claim fails, and the `part` that does: "reached", "cause", "recall" or "precision".
 
     For "cause", `probability` is the least Pr(E) given that `member` is the first hit, and it does not exceed

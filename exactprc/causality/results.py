@@ -11,6 +11,7 @@ from exactprc.causality.digits import bounds_at, is_settled, leading_digits, mid
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import Measures, measure_set
 from exactprc.causality.stage import Stage, Verdict
+from exactprc.display import Displayed
 from exactprc.errors import InputError, warn
 from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.rationals import Point, shorten, to_fraction
@@ -18,7 +19,7 @@ from exactprc.solve.enclosure import Enclosure
 
 
 @dataclass(frozen=True)
-class Reachability:
+class Reachability(Displayed):
     """The least and the greatest probability of the effect over all policies: W(s0) and V(s0)."""
 
     states: int
@@ -28,7 +29,7 @@ class Reachability:
 
 
 @dataclass(frozen=True)
-class Failure:
+class Failure(Displayed):
     """A member that fails condition (S): its least risk w_c does not exceed the greatest overall risk q(s0)."""
 
     member: str
@@ -37,7 +38,7 @@ class Failure:
 
 
 @dataclass(frozen=True)
-class SetCheck:
+class SetCheck(Displayed):
     """Whether a set is a cause, and if not, why. `blocked` members break condition (M)."""
 
     states: tuple[str, ...]
@@ -49,7 +50,7 @@ class SetCheck:
 
 
 @dataclass(frozen=True)
-class InstanceMeasures:
+class InstanceMeasures(Displayed):
     """The measures of the canonical cause, of some states that are a cause alone, and of the set that was checked.
 
     A run meets the canonical cause exactly when it meets any cause, so those are the measures of the union too.
@@ -61,7 +62,7 @@ class InstanceMeasures:
 
 
 @dataclass(frozen=True)
-class Causes(Reachability):
+class Causes(Reachability, leading=("min", "max", "canonical_condition", "canonical", "canonical_joint", "set")):
     """The states that are a cause on their own, and the first of them on each path: the canonical cause.
 
     That is the set of first hits of `canonical_condition`, if a short one was found.

@@ -7,10 +7,11 @@ from exactprc.causality.counterexamples import Counterexample
 from exactprc.causality.digits import Interval
 from exactprc.causality.measures import Measures
 from exactprc.causality.results import Failure
+from exactprc.display import Displayed
 
 
 @dataclass(frozen=True)
-class Cause:
+class Cause(Displayed):
     """A set of states, the samples at which it is a statewise cause (and a joint one too), and the lower bounds."""
 
     states: tuple[str, ...]
@@ -21,7 +22,7 @@ class Cause:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Score:
+class Score(Displayed):
     """How a list of causes does on one stream of samples. `covered` includes those `without_cause`."""
 
     samples: int
@@ -35,7 +36,7 @@ class Score:
 
 
 @dataclass(frozen=True)
-class NotJoint:
+class NotJoint(Displayed):
     """The first sample at which a cause is statewise but not joint."""
 
     states: tuple[str, ...]
@@ -45,7 +46,7 @@ class NotJoint:
 
 
 @dataclass(frozen=True)
-class StudyMeasures:
+class StudyMeasures(Displayed):
     """The measures of the causes with the greatest eta, best first, and of the union of all causes."""
 
     causes: tuple[Measures, ...]
@@ -53,7 +54,7 @@ class StudyMeasures:
 
 
 @dataclass(frozen=True)
-class Baseline:
+class Baseline(Displayed):
     """The distinct canonical causes at `points` fixed parameter values, scored on the study's validation samples."""
 
     name: str
@@ -62,7 +63,7 @@ class Baseline:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Finding:
+class Finding(Displayed):
     """A claim that was proposed from the search samples, and its `count` and bound on the validation samples.
 
     `is_certain`: at its first hits the effect can no longer be avoided. `has_best_recall`: at each counted sample
@@ -82,7 +83,7 @@ class Finding:
 
 
 @dataclass(frozen=True)
-class Explained:
+class Explained(Displayed):
     """The validation samples at which a finding holds or no eligible state is a cause, the latter, and the bound."""
 
     count: int
@@ -91,7 +92,7 @@ class Explained:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Analysis(Score):
+class Analysis(Score, leading=("findings", "explained", "risk", "advice")):
     """The `findings`, and the result of the paper's Algorithm 1, whose own bounds are same-sample.
 
     `risk` encloses the probability of the effect over all policies and search samples. `advice` has sentences for
@@ -115,7 +116,7 @@ class Analysis(Score):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mend:
+class Mend(Displayed):
     """A nearby claim that held at the samples `tried`, the failing ones first. It still needs a check of its own.
 
     `excluded` describes the states that the added comparison leaves out, if the condition was changed.
@@ -129,7 +130,7 @@ class Mend:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CheckedClaim:
+class CheckedClaim(Displayed):
     """A claim held at `count` samples, and so for `at_least` this share of the parameter values.
 
     It `holds` if that reaches the share `required`, or if none is, if it held at every sample. `counterexample` is the
@@ -148,7 +149,7 @@ class CheckedClaim:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Check:
+class Check(Displayed):
     """Whether all the `claims` hold. Their bounds are right together with confidence `beta`."""
 
     holds: bool
