@@ -126,7 +126,7 @@ def change_the_claim(document, rng):
         document.claims[0][rng.choice(["recall", "precision"])] = rng.choice(["0", "1/4", "1/3", "1/2", "1"])
     else:
         states = range(len(document.model["states"]))
-        document.claims[0]["condition"] = [["mark", '"a"', *sorted(rng.sample(states, rng.randint(1, 2)))]]
+        document.claims[0]["condition"] = [["mark", '"a"', *sorted({rng.choice(states), rng.choice(states)})]]
 
 
 def change_the_model(document, rng):

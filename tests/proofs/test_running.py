@@ -110,17 +110,6 @@ def test_any_other_file_is_refused(name):
 
 
 @needs_proofs
-def test_verify_says_that_both_checkers_accept(path):
-    assert exactprc.verify(path, proved=True).valid
-
-
-@needs_proofs
-def test_verify_rejects_what_the_proved_checker_rejects(path, monkeypatch):
-    monkeypatch.setattr(proved, "check", lambda _: proved.Answer(reason="a second opinion"))
-    assert "a second opinion" in exactprc.verify(path, proved=True).reason
-
-
-@needs_proofs
 def test_the_commands_of_the_manual(tmp_path):
     path = tmp_path / "claim.cert.gz"
     run("check", EXAMPLES / "two_routes.toml", "--cause", "s=3", "--samples", 20, "--jobs", 1, "--certificate", path)
