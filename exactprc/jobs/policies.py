@@ -59,8 +59,6 @@ def with_policy(
         _check_output(save, wanted, recipe)
     files = model.source.files
     if isinstance(wanted, Path):
-        if at:
-            raise InputError(f"--policy-at says where to choose an optimal policy, but {wanted} is given")
         with detail(lambda: "reading the policy"):
             kept, fixed = _from_file(model, wanted, recipe)
         files += ((str(wanted), fixed.sha256),)
