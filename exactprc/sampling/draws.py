@@ -3,12 +3,17 @@
 import hashlib
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
+
+from flint import fmpq
 
 from exactprc.errors import InputError
 from exactprc.model.values import describe, exact_number, exact_points
+from exactprc.rationals import to_fraction
+from exactprc.sampling.beta import BetaCurve
 from exactprc.sampling.distributions import Dirichlet, Discrete, Fixed, Mixture
-from exactprc.sampling.quantiles import beta_quantile, quantile
+from exactprc.sampling.quantiles import beta_curve, beta_quantile, quantile
 
 __all__ = ["DEFAULT_GRID_DIGITS", "MAX_GRID_DIGITS", "draw", "exact_number", "exact_points"]
 
@@ -30,8 +35,8 @@ def draw(
     def bits(label: str) -> int:
         return int.from_bytes(hashlib.sha256(f"exactprc/1/{seed}/{stream}/{index}/{label}".encode()).digest(), "big")
 
-    def level(label: str) -> Fraction:
-        return Fraction(2 * (bits(label) * cells // _HASH_RANGE) + 1, 2 * cells)
+    def level(label: str) -> fmpq:
+        return fmpq(2 * (bits(label) * cells // _HASH_RANGE) + 1, 2 * cells)
 
     component = mixture.components[_pick([each.weight for each in mixture.components], bits("#component"))]
     point: dict[str, Fraction] = {}
@@ -44,7 +49,7 @@ def draw(
         elif isinstance(law, Dirichlet):
             point.update(zip(names, _break_stick(law, [level(each) for each in names[:-1]], grid_digits), strict=True))
         else:
-            point[name] = quantile(law, level(name), grid_digits)
+            point[name] = quantile(law, to_fraction(level(name)), grid_digits)
     return {name: point[name] for name in mixture.names}
 
 
@@ -54,14 +59,21 @@ def _pick(weights: Sequence[Fraction], bits: int) -> int:
     return next(position for position, total in enumerate(accumulate(weights)) if total > threshold)
 
 
-def _break_stick(law: Dirichlet, levels: Sequence[Fraction], digits: int) -> list[Fraction]:
+def _break_stick(law: Dirichlet, levels: Sequence[fmpq], digits: int) -> list[Fraction]:
     """Each parameter takes a beta share of what the earlier ones left, and the last takes the rest."""
-    pieces, rest, later_alphas = [], Fraction(1), sum(law.alphas, Fraction(0))
-    for alpha, level in zip(law.alphas[:-1], levels, strict=True):
-        later_alphas -= alpha
-        pieces.append(rest * beta_quantile(alpha, later_alphas, level, digits))
+    pieces, rest = [], fmpq(1)
+    for curve, level in zip(_share_curves(law), levels, strict=True):
+        pieces.append(rest * beta_quantile(curve, level, digits))
         rest -= pieces[-1]
-    return [*pieces, rest]
+    return [to_fraction(piece) for piece in (*pieces, rest)]
+
+
+@lru_cache(maxsize=1024)
+def _share_curves(law: Dirichlet) -> list[BetaCurve]:
+    total = sum(law.alphas)
+    return [
+        beta_curve(alpha, total - used) for alpha, used in zip(law.alphas[:-1], accumulate(law.alphas), strict=False)
+    ]
 
 
 def _check_whole(value: object, what: str, least: int, most: int, most_text: str) -> None:

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import floor, log10
 
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
-from exactprc.sampling.balls import FINEST_DECADE
+FINEST_DECADE = -1000
+"""Distances below 10^FINEST_DECADE share one cell of the grid."""
+
+_MOST_EXPONENT = 10_000
 
 
 class Grid:
@@ -27,10 +31,16 @@ class Grid:
         middle = distance.mid()
         if not (middle.is_finite() and middle > 0):
             return 0
-        decade = _floor(middle.log() / arb.const_log10()) - FINEST_DECADE
-        if not 0 <= decade <= -2 * FINEST_DECADE:
+        mantissa, exponent = map(int, middle.man_exp())
+        if abs(exponent) > _MOST_EXPONENT:
             return 0
-        return max(0, 1 + decade * self._per_decade + _floor(middle / self._spacing(decade)) - self._least_mantissa)
+        top, bottom = (mantissa << exponent, 1) if exponent >= 0 else (mantissa, 1 << -exponent)
+        power = floor(log10(top) - log10(bottom))
+        if abs(power) > -FINEST_DECADE:
+            return 0
+        scale = self._digits - 1 - power
+        leading: int = top * 10**scale // bottom if scale >= 0 else top // (bottom * 10**-scale)
+        return max(0, 1 + (power - FINEST_DECADE) * self._per_decade + leading - self._least_mantissa)
 
     def cell(self, is_reached: Callable[[fmpq], bool], start: int) -> tuple[fmpq, fmpq]:
         """The last edge that is reached, and the next. Edge 0 counts as reached; `start` changes only the time."""
@@ -56,11 +66,9 @@ class Grid:
         return _power_of_ten(decade + FINEST_DECADE - self._digits + 1)
 
 
+grid_of = lru_cache(Grid)
+
+
 @lru_cache(maxsize=256)
 def _power_of_ten(exponent: int) -> fmpq:
     return fmpq(10) ** exponent
-
-
-def _floor(ball: arb) -> int:
-    mantissa, exponent = ball.mid().man_exp()
-    return int(fmpz(mantissa) << int(exponent) if exponent >= 0 else int(mantissa) >> int(-exponent))

@@ -6,12 +6,13 @@ from functools import lru_cache
 from math import ceil, floor, isqrt
 from typing import overload
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from exactprc.errors import InputError
 from exactprc.rationals import decimal_text, parse_number, to_flint, to_fraction
-from exactprc.sampling.balls import BetaCurve, Curve, LogCurve, NormalCurve
-from exactprc.sampling.grid import Grid
+from exactprc.sampling.balls import Curve, LogCurve, NormalCurve
+from exactprc.sampling.beta import BetaCurve
+from exactprc.sampling.grid import grid_of
 from exactprc.sampling.laws import (
     Beta,
     Dirichlet,
@@ -24,6 +25,7 @@ from exactprc.sampling.laws import (
     TruncatedNormal,
     Uniform,
 )
+from exactprc.sampling.precision import precision
 
 ContinuousLaw = Uniform | Triangular | Beta | TruncatedNormal | LogUniform
 
@@ -31,8 +33,8 @@ _CDF_BITS = 100
 _MEAN_DIGITS = 15
 _TIE_BITS = 1024
 _MOST_BITS = 2**18
-
-_beta_curve = lru_cache(maxsize=256)(BetaCurve)
+_MOST_CURVES = 4096
+_HALF = fmpq(1, 2)
 
 
 def quantile(law: ContinuousLaw, level: Fraction, digits: int) -> Fraction:
@@ -46,22 +48,25 @@ def quantile(law: ContinuousLaw, level: Fraction, digits: int) -> Fraction:
     elif isinstance(law, Triangular):
         position = _triangular_position(law, level, 10**digits)
     elif isinstance(law, Beta):
-        position = beta_quantile(law.alpha, law.beta, level, digits)
+        position = to_fraction(beta_quantile(beta_curve(law.alpha, law.beta), to_flint(level), digits))
     else:
         return to_fraction(_anchored_quantile(law, to_flint(level), digits))
     return law.low + (law.high - law.low) * position
 
 
-def beta_quantile(alpha: Fraction, beta: Fraction, level: Fraction, digits: int) -> Fraction:
+def beta_quantile(curve: BetaCurve, level: fmpq, digits: int) -> fmpq:
     """The beta quantile on [0, 1], with its distance from the nearer end rounded."""
-    curve, target = _beta_curve(alpha, beta), to_flint(level)
-    if mirrored := _compare(curve, fmpq(1, 2), target, digits) <= 0:
-        curve, target = _beta_curve(beta, alpha), 1 - target
-    grid = Grid(digits)
-    with ctx.workprec(_first_precision(digits)):
-        start = grid.index_near(curve.guess(target, _digit_bits(digits) + 4))
-    near, far = grid.cell(lambda edge: _compare(curve, edge, target, digits) <= 0, start)
-    distance = to_fraction((near + far) / 2)
+    grid = grid_of(digits)
+    with precision(_first_precision(digits)):
+        gap = curve.lower_half() - level
+        if mirrored := gap < 0 or (not gap > 0 and _compare(curve, _HALF, level, digits) <= 0):
+            curve, level = curve.mirror, 1 - level
+        start = grid.index_near(curve.guess(level, _digit_bits(digits) + 4))
+        near, far = grid.edge(start), grid.edge(start + 1)
+        is_found = curve.passes(level, near, far)
+    if not is_found:
+        near, far = grid.cell(lambda edge: _compare(curve, edge, level, digits) <= 0, start)
+    distance = (near + far) / 2
     return 1 - distance if mirrored else distance
 
 
@@ -82,8 +87,8 @@ def _anchored_quantile(law: TruncatedNormal | LogUniform, level: fmpq, digits: i
     else:
         anchor = curve.low if curve.high < 2 * curve.low else fmpq(0)
     side = 1 if _compare(curve, anchor, level, digits) <= 0 else -1
-    grid = Grid(digits)
-    with ctx.workprec(_first_precision(digits)):
+    grid = grid_of(digits)
+    with precision(_first_precision(digits)):
         start = grid.index_near(side * (curve.guess(level) - anchor))
     edges = grid.cell(lambda edge: side * _compare(curve, anchor + side * edge, level, digits) <= 0, start)
     near, far = (min(max(anchor + side * edge, curve.low), curve.high) for edge in edges)
@@ -97,8 +102,8 @@ def _compare(curve: Curve, x: fmpq, level: fmpq, digits: int) -> int:
     """
     if not curve.low < x < curve.high:
         return -1 if x <= curve.low else 1
-    for precision in _precisions(_first_precision(digits)):
-        with ctx.workprec(precision):
+    for bits in _precisions(_first_precision(digits)):
+        with precision(bits):
             gap = curve.cdf(x) - level
             if gap > 0 or gap < 0:
                 return 1 if gap > 0 else -1
@@ -124,7 +129,7 @@ def cdf_bounds(law: ScalarLaw, x: Fraction) -> tuple[Fraction, Fraction]:
         else:
             exact = 1 - (high - x) ** 2 / ((high - low) * (high - law.mode))
     elif isinstance(law, Beta):
-        return _enclose_cdf(_beta_curve(law.alpha, law.beta), to_flint((x - low) / (high - low)))
+        return _enclose_cdf(beta_curve(law.alpha, law.beta), to_flint((x - low) / (high - low)))
     else:
         return _enclose_cdf(_curve(law), to_flint(x))
     return exact, exact
@@ -134,7 +139,7 @@ def _enclose_cdf(curve: Curve, x: fmpq) -> tuple[Fraction, Fraction]:
     unit = 2**_CDF_BITS
     # Whole numbers of units, since the exact ends of a ball in a far tail could have billions of digits.
     ball = _refine(lambda: curve.cdf(x) * unit, lambda ball: ball.rad() < 0.25)
-    with ctx.workprec(2 * _CDF_BITS):
+    with precision(2 * _CDF_BITS):
         lower, upper = int(ball.lower().floor().unique_fmpz()), int(ball.upper().ceil().unique_fmpz())
     return Fraction(max(lower, 0), unit), Fraction(min(upper, unit), unit)
 
@@ -163,8 +168,9 @@ def mean(law: Law) -> Fraction | tuple[Fraction, ...]:
 def _rounded_mean(curve: NormalCurve | LogCurve) -> Fraction:
     ball = _refine(curve.mean, lambda ball: ball.rel_accuracy_bits() > 2 * _CDF_BITS)
     # A normal law centred on 0 and cut far out has a mean too small to write down.
-    if abs(ball) < to_flint(Fraction(1, 10**1000)):
-        return Fraction(0)
+    with precision(_CDF_BITS):
+        if abs(ball) < to_flint(Fraction(1, 10**1000)):
+            return Fraction(0)
     mantissa, exponent = ball.mid().man_exp()
     value = int(mantissa) * Fraction(2) ** int(exponent)
     ends = (parse_number(decimal_text(value, _MEAN_DIGITS, round_up=up)) for up in (False, True))
@@ -172,8 +178,8 @@ def _rounded_mean(curve: NormalCurve | LogCurve) -> Fraction:
 
 
 def _refine(compute: Callable[[], arb], is_sharp: Callable[[arb], bool]) -> arb:
-    for precision in _precisions(_CDF_BITS + 60):
-        with ctx.workprec(precision):
+    for bits in _precisions(_CDF_BITS + 60):
+        with precision(bits):
             ball = compute()
             if ball.is_finite() and is_sharp(ball):
                 break
@@ -197,6 +203,11 @@ def _first_precision(digits: int) -> int:
     return 2 * _digit_bits(digits) + 34
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=_MOST_CURVES)
+def beta_curve(alpha: Fraction, beta: Fraction) -> BetaCurve:
+    return BetaCurve(to_flint(alpha), to_flint(beta))
+
+
+@lru_cache(maxsize=_MOST_CURVES)
 def _curve(law: TruncatedNormal | LogUniform) -> NormalCurve | LogCurve:
     return NormalCurve(law) if isinstance(law, TruncatedNormal) else LogCurve(law)
