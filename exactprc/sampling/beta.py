@@ -95,7 +95,7 @@ class BetaCurve:
         if min(a, b) < 1:
             return near_zero
         # The log-odds are close to normal.
-        z = NormalDist().inv_cdf(float(min(level, 1 - level))) * (1 if 2 * level < 1 else -1)
+        z = NormalDist().inv_cdf(_float(min(level, 1 - level))) * (1 if 2 * level < 1 else -1)
         skew = (1 / (b - 0.5) - 1 / (a - 0.5)) * (z * z + 2) / 6
         log_odds = math.log(a / b) + z * math.sqrt(1 / a + 1 / b) + (skew if abs(skew) < 1 else 0)
         return near_zero.max(-arb(-log_odds).exp().log1p())

@@ -1,12 +1,15 @@
 """Draws: pinned for ever, as docs/sampling.md specifies them, and distributed as asked."""
 
 import hashlib
+import sys
 import warnings
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
 import pytest
+from flint import ctx
 
 from exactprc.errors import InputError, InputWarning
 from exactprc.sampling.distributions import independent, mixture
@@ -112,3 +115,20 @@ def test_only_a_float_that_differs_from_its_decimal_warns():
 def test_bad_samples(samples, message):
     with pytest.raises(InputError, match=message):
         exact_points(samples, ["p"], "sample")
+
+
+def test_threads_draw_the_same_and_leave_the_precision_alone():
+    laws = independent(EVERY_LAW)
+
+    def drawn(index):
+        return draw(laws, 1, "search", index, grid_digits=3 + index % 40)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ctx.workprec(77), ThreadPoolExecutor(4) as pool:
+            together = list(pool.map(drawn, range(80)))
+            assert ctx.prec == 77
+    finally:
+        sys.setswitchinterval(interval)
+    assert together == [drawn(index) for index in range(80)]
