@@ -19,6 +19,7 @@ from exactprc.causality.claims import (
 )
 from exactprc.causality.digits import Interval, bounds_at, interval, stage_bits, stages
 from exactprc.causality.instance import Instance
+from exactprc.causality.paths import likeliest
 from exactprc.causality.results import failing_members, member_risks
 from exactprc.causality.stage import Stage
 from exactprc.display import Displayed
@@ -52,8 +53,8 @@ class Counterexample(Displayed, leading=("sample", "part", "probability", "compa
 
     The policy that breaks the claim takes the choices `before` until the first hit, and those `after` from then on.
     They are listed for the states that it reaches and that have a choice, nearest first. For "cause", `after` applies
-    only once `member` was the first hit, and after another one the policy seeks the effect; and if `before` never
-    leads to `member`, the policy follows `path` instead with a small enough probability.
+    only if `member` was the first hit, and after another one the policy seeks the effect. If `before` never leads to
+    `member`, `leaves_policy` is set: the policy then follows `path` instead with a small enough probability.
     """
 
     sample: str
@@ -66,6 +67,7 @@ class Counterexample(Displayed, leading=("sample", "part", "probability", "compa
     actions: tuple[str, ...] = ()
     before: tuple[PolicyChoice, ...] = ()
     after: tuple[PolicyChoice, ...] = ()
+    leaves_policy: bool = False
 
 
 def counterexample(
@@ -83,7 +85,8 @@ def counterexample(
 
 def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: Counterexample) -> Counterexample:
     support = instance.support
-    member = next(failing_members(instance, sorted(hits)))
+    by_likelihood = [state for state in likeliest(instance.mdp, lambda state, _: state not in hits) if state in hits]
+    member = next(failing_members(instance, by_likelihood))
     others = hits - {member}
     stage, q = next((stage, q) for stage, q in member_risks(instance, member, others) if _refutes(stage, q, member))
     is_tie = stage.min_risk.upper[member] == q.lower[INITIAL]
@@ -94,8 +97,9 @@ def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: C
         edges = zip(instance.mdp.probabilities[distribution], targets, strict=True)
         return state not in hits and (not is_tie or sum(p * q.lower[target] for p, target in edges) == q.lower[state])
 
-    path, actions = _shortest_path(model, support, {member}, may_take)
-    run = [state for state in _followed(support, q.policy, [INITIAL], hits) if state not in hits]
+    run = _followed(support, q.policy, [INITIAL], hits)
+    leaves_policy = member not in run
+    path, actions = _path(model, instance, {member}, may_take if leaves_policy else _taking(q.policy, hits))
     return replace(
         example,
         member=model.state_name(member),
@@ -103,7 +107,8 @@ def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: C
         compared_with=interval(bounds_at(q, INITIAL) for _, q in member_risks(instance, member, others)),
         path=path,
         actions=actions,
-        before=_choices(model, support, run, q.policy),
+        before=_choices(model, support, [state for state in run if state not in hits], q.policy),
+        leaves_policy=leaves_policy,
         after=_choices(model, support, _followed(support, stage.min_risk.policy, [member]), stage.min_risk.policy),
     )
 
@@ -138,7 +143,7 @@ def _too_low(
 
     member = None if is_recall else min(sorted(met), key=stage.min_risk.upper.__getitem__)
     goals = missed if member is None else {member}
-    path, actions = _shortest_path(model, support, goals, lambda state, a: state not in hits and a == policy[state])
+    path, actions = _path(model, instance, goals, _taking(policy, hits))
     safest = stage.min_risk.policy
     return replace(
         example,
@@ -185,20 +190,16 @@ def _choices(
     return tuple(described(state) for state in states if len(support.rows[state]) > 1)
 
 
-def _shortest_path(
-    model: ParametricMDP, support: Support, goals: Container[int], allowed: graph.Allowed
+def _taking(policy: Sequence[int], hits: States) -> graph.Allowed:
+    return lambda state, choice: state not in hits and choice == policy[state]
+
+
+def _path(
+    model: ParametricMDP, instance: Instance, goals: Container[int], allowed: graph.Allowed
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The states from the initial one to `goals`, by choices that are `allowed`, and the choices between them."""
-    came_by: dict[int, tuple[int, int]] = {}
-    queue = [INITIAL]
-    for state in queue:
-        if state in goals:
-            break
-        for choice, row in enumerate(support.rows[state]):
-            for target in row.targets if allowed(state, choice) else ():
-                if target != INITIAL and target not in came_by:
-                    came_by[target] = (state, choice)
-                    queue.append(target)
+    """The states of the likeliest path to `goals`, and the choices between them."""
+    came_by = likeliest(instance.mdp, allowed)
+    state = next(state for state in came_by if state in goals)
     states, actions = [model.state_name(state)], []
     while state != INITIAL:
         state, choice = came_by[state]

@@ -21,7 +21,7 @@ from exactprc.report.wording import MEASURES_SKIPPED
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("findings").add_argument
     add("--among", metavar="EXPR", help="only states that satisfy this may be first hits")
-    add("--observe", metavar="X,Y", help="conditions may use only these variables")
+    add("--observe", metavar="X,Y", help="conditions may use only these variables, formulas and labels")
     add("--precision", type=quantity, metavar="P", help="only findings this precise: a later, surer warning")
     add("--findings", type=int, metavar="K", help=f"at most so many (default {DEFAULT_FINDINGS}; 0 for none)")
     add("--details", action="store_true", help="also print the paper's tables, measures and paths")

@@ -10,9 +10,10 @@ from exactprc.rationals import exact_decimal, shorten
 from exactprc.report import sentences
 from exactprc.report.wording import changes, path_steps
 from exactprc.sampling.study import Study
+from exactprc.words import plural
 
 _SHORT_NAME = 40
-_MOST_CHOICES = 4
+_MOST_ACTIONS = 3
 
 
 def check_lines(study: Study, result: Check, command: CheckCommand) -> list[str]:
@@ -41,8 +42,8 @@ def _counterexample(claim: CheckedClaim, example: Counterexample, has_choices: b
     lines += paragraph(f"{sentences.path_heading(example)}, by what changes at each step:", "  ")
     lines += paragraph(_path(example, start if is_short else "start"), "    ")
     if example.before or example.after:
-        short = "" if is_short else " (states by how they differ from the start)"
-        lines += paragraph(f"{sentences.policy_heading(example)}{short}:", "  ")
+        short = "" if is_short else "states by how they differ from the start; "
+        lines += paragraph(f"{sentences.policy_heading(example)} ({short}--json lists all):", "  ")
         lines += _choices("before the hit", example.before, None if is_short else start)
         lines += _choices("after the hit", example.after, None if is_short else start)
     return lines
@@ -50,19 +51,23 @@ def _counterexample(claim: CheckedClaim, example: Counterexample, has_choices: b
 
 def _path(example: Counterexample, start: str) -> str:
     """`s=0 [go] s=2 > s=3`. Actions are shown where they have a name."""
-    words, skipped = [start], False
+    words = [start]
     for position, text in path_steps(example.path, {example.path[-1]}, around=6):
-        action = "" if position < 0 or skipped else example.actions[position - 1].partition("#")[0]
-        words += [f"[{action}]" if action else ">", text]
-        skipped = position < 0
+        action = example.actions[position - 1].partition("#")[0] if position > 0 else ""
+        words += [text] if position < 0 else [f"[{action}]" if action else ">", text]
     return " ".join(words)
 
 
 def _choices(when: str, choices: Sequence[PolicyChoice], start: str | None) -> list[str]:
+    """A line for each action, with the nearest states in which it is taken."""
+    places: dict[str, list[str]] = {}
+    for each in choices:
+        action = shorten(each.origin, 80) if "#" in each.action else each.action
+        places.setdefault(action, []).append(each.state if start is None else changes(start, each.state) or "the start")
     lines = []
-    for each in choices[:_MOST_CHOICES]:
-        state = each.state if start is None else changes(start, each.state) or "the start"
-        action = f"{each.action} ({shorten(each.origin, 80)})" if "#" in each.action else each.action
-        lines += paragraph(f"{when}, in {state}: {action}", "    ")
-    more = len(choices) - _MOST_CHOICES
-    return lines + [f"    and in {more:,} more, which --json lists"] * (more > 0)
+    for action, states in list(places.items())[:_MOST_ACTIONS]:
+        listed = states[: max(1, _SHORT_NAME // len(states[0]))]
+        more = f" and {plural(len(states) - len(listed), 'more state')}" * (len(states) > len(listed))
+        lines += paragraph(f"{when}: {action} in {'; '.join(listed)}{more}", "    ")
+    others = len(places) - _MOST_ACTIONS
+    return lines + ([f"    {when}: {plural(others, 'other action')}"] if others > 0 else [])

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, suggestion
 from exactprc.findings.terrain import Mask
 from exactprc.language.closures import read_indices
 from exactprc.language.conditions import Scope
@@ -20,6 +20,7 @@ from exactprc.language.names import NAME
 from exactprc.language.syntax import reference
 from exactprc.model.arrays import variable_column
 from exactprc.model.parametric import ParametricMDP
+from exactprc.rationals import shorten
 
 Selection = NDArray[np.int64] | slice
 
@@ -34,6 +35,7 @@ _TESTS = {
 _OPPOSITES = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 _FROM_ZERO = {(">=", 1): (">", 0), ("<", 1): ("=", 0), ("<=", 0): ("=", 0)}
 _MOST_VALUES = 40
+_LARGE_RANGE = 5
 _MOST_PAIRS = 40
 _MOST_NAMED = 60
 _MOST_EVALUATIONS = 2_000_000
@@ -89,8 +91,21 @@ class Comparison:
         return f"{name}{relation}{value}"
 
 
+def observable(model: ParametricMDP, given: Iterable[str]) -> tuple[str, ...]:
+    """The user's names of variables, formulas and labels, as conditions spell them."""
+    known = {name.strip('"'): name for name in _names(Scope(model))} | {name: name for name, _ in model.variables}
+    observed = []
+    for name in given:
+        key = model.vocabulary.aliases.get(name, name).strip('"')
+        if key not in known:
+            hint = suggestion(key, known) or f"; it has {shorten(', '.join(known), 200)}"
+            raise InputError(f"--observe: '{shorten(name)}' is no variable, formula or label of the model{hint}")
+        observed.append(known[key])
+    return tuple(observed)
+
+
 def features(model: ParametricMDP, observed: Collection[str] | None) -> list[Feature]:
-    """The variables that may be used, and then the formulas and labels that read no others."""
+    """The variables that may be used, and then the formulas and labels that are observed or read no others."""
     usable = [i for i, each in enumerate(model.variables) if observed is None or each.name in observed]
     # Conditions name the variables in this order, which begins as the effect does.
     in_effect = [*re.findall(NAME, model.source.effect), *(each.name for each in model.variables)]
@@ -99,8 +114,8 @@ def features(model: ParametricMDP, observed: Collection[str] | None) -> list[Fea
         Feature(model.variables[i].name, rank, _column(model, i), model.variables[i].domain)
         for rank, i in enumerate(usable)
     ]
-    most = min(_MOST_NAMED, _MOST_EVALUATIONS // len(model.valuations))
-    for name, values in islice(_named(model, None if observed is None else usable), most):
+    most = min(_MOST_NAMED, _MOST_EVALUATIONS // len(model.valuations)) + len(observed or ())
+    for name, values in islice(_named(model, observed, usable), most):
         found.append(Feature(name, len(found), values))
     return found
 
@@ -109,10 +124,16 @@ def comparisons(known: Sequence[Feature], landmarks: Selection) -> list[Comparis
     """The plainest first. Where a feature has many values, those that it has at `landmarks` are tried."""
     found = [each for feature in known for each in _of_feature(feature, landmarks)]
     counters = [each for each in known if each.domain is not None and each.values.dtype == np.int64]
-    # Variables of different ranges are seldom quantities of one kind.
-    alike = ((one, other) for one, other in combinations(counters, 2) if one.domain == other.domain)
+    alike = (pair for pair in combinations(counters, 2) if _are_alike(*pair))
     found += [each for one, other in islice(alike, _MOST_PAIRS) for each in _of_pair(one, other)]
     return sorted(found, key=lambda each: each.plainness)
+
+
+def _are_alike(one: Feature, other: Feature) -> bool:
+    """Whether they look like quantities of one kind. Two small ranges are often equal by chance."""
+    if one.domain != other.domain:
+        return False
+    return re.sub(r"\d", "", one.name) == re.sub(r"\d", "", other.name) or int(np.ptp(one.values)) >= _LARGE_RANGE
 
 
 def _column(model: ParametricMDP, position: int) -> NDArray[Any]:
@@ -123,16 +144,21 @@ def _column(model: ParametricMDP, position: int) -> NDArray[Any]:
     return values
 
 
-def _named(model: ParametricMDP, usable: Collection[int] | None) -> Iterator[tuple[str, NDArray[Any]]]:
-    scope = Scope(model)
+def _names(scope: Scope) -> list[str]:
     labels = [name for name, each in scope.definitions.items() if each.kind == "label"]
     formulas = [name for name, each in scope.definitions.items() if each.kind == "formula"]
-    marks = [name for name in scope.marks if name not in ('"init"', '"deadlock"')]
-    for name in (*labels, *marks, *formulas):
+    return [*labels, *(name for name in scope.marks if name not in ('"init"', '"deadlock"')), *formulas]
+
+
+def _named(
+    model: ParametricMDP, observed: Collection[str] | None, usable: Collection[int]
+) -> Iterator[tuple[str, NDArray[Any]]]:
+    scope = Scope(model)
+    for name in sorted(_names(scope), key=lambda name: name not in (observed or ())):
         # One that holds a parameter, or that has no value in some state, cannot be part of a condition.
         with suppress(InputError, OverflowError):
             compiled = scope.compile(reference(name))
-            is_usable = usable is None or all(index in usable for index in read_indices(compiled.reads))
+            is_usable = observed is None or name in observed or set(read_indices(compiled.reads)) <= set(usable)
             if compiled.reads and compiled.type != "double" and is_usable:
                 values = [value or 0 for value in scope.values(compiled)]
                 yield name, np.array(values, bool if compiled.type == "bool" else np.int64)

@@ -16,7 +16,10 @@ from exactprc.model.parametric import INITIAL
 from exactprc.solve.enclosure import Enclosure
 
 LEVELS = 8
-"""The credit of the earliest warning. One that comes when the effect is certain has 1."""
+"""The credit of the earliest warning."""
+
+_LATEST = 3
+"""The credit of one that comes when the effect is certain."""
 
 _RUNS = 600
 _STEPS = 60_000
@@ -69,7 +72,7 @@ def _simulate(instance: Instance, sharing: int) -> list[dict[int, int]]:
     @cache
     def credit(state: int) -> int:
         earliness = min(math.log(least[state]) / start, 1) if least[state] > 0 else 1
-        return 1 + round((LEVELS - 1) * math.pow(abs(earliness), 0.3))
+        return _LATEST + round((LEVELS - _LATEST) * math.pow(abs(earliness), 0.4))
 
     runs: list[dict[int, int]] = []
     steps = 0

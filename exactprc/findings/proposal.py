@@ -80,10 +80,10 @@ class Proposer:
 
     def _for_group(self, group: Mask, precision: Fraction) -> Proposal | None:
         """One that only just has the `precision` at the probes would fail at many other samples, so it comes last."""
-        probes = self.evidence.probes(group)
         good = self.evidence.shared_causes(group)
+        probes = self._probes(group, good, precision)
         fallback = None
-        for late in self._late_enough(probes, good, precision):
+        for late in self._late_enough(probes, good, precision) if probes else ():
             worded = (self._worded(probes, part) for part in joint_parts(self._terrain, probes, self._failures, late))
             proposals = [each for formula in worded if formula and (each := self._proposal(formula, group, precision))]
             if proposals:
@@ -95,10 +95,18 @@ class Proposer:
                 fallback = best
         return fallback
 
+    def _probes(self, kinds: Mask, good: Mask, precision: Fraction) -> list[Instance]:
+        """Without those at which no `good` state is risky enough: the finding is then for the other samples."""
+        probes = self.evidence.probes(kinds)
+        if not precision:
+            return probes if good.any() else []
+        risks = self._least_risks(probes)
+        return [probe for probe, risk in zip(probes, risks, strict=True) if (risk[good] >= float(precision)).any()]
+
     def _late_enough(self, probes: Sequence[Instance], good: Mask, precision: Fraction) -> Iterator[Mask]:
         """Ever smaller parts of `good` whose fronts have that precision at the probes."""
         if not precision:
-            yield from [good] * bool(good.any())
+            yield good
             return
         risks = self._least_risks(probes)
         reached = [self._terrain.mask(probe.support.reachable) for probe in probes]
@@ -135,7 +143,7 @@ class Proposer:
         kinds = self.evidence.holding(self._terrain.front(self._terrain.mask(condition.states)))
         if not (kinds & group).any():
             return None
-        probes = self.evidence.probes(kinds & group)
+        probes = self._probes(kinds & group, self.evidence.shared_causes(group), precision)
         hits = [(probe, each) for probe in probes if (each := sets.front(probe.support, condition.states))]
         if not hits or not all(has_precision(probe, each, to_flint(precision)) for probe, each in hits):
             return None

@@ -16,11 +16,10 @@ from exactprc.sampling.study import Study
 ONE_CONTROLLER = "If you mean one controller, fix it with --policy safest or --policy FILE."
 
 
-def is_certain(support: Support, condition: Condition) -> bool:
-    """Whether W = 1 at all its first hits: no path leads from one to a state where the effect can be avoided."""
-    return first_hits(support, condition).isdisjoint(
-        graph.approaches(support, support.reachable - graph.at_risk(support))
-    )
+def certain_hits(support: Support, condition: Condition) -> set[bool]:
+    """For each first hit, whether W = 1 there: no path leads on to a state where the effect can be avoided."""
+    uncertain = graph.approaches(support, support.reachable - graph.at_risk(support))
+    return {state not in uncertain for state in first_hits(support, condition)}
 
 
 def has_best_recall(
@@ -87,7 +86,7 @@ def _why_no_finding(study: Study, patterns: Sequence[Pattern], among: Condition 
     if among and all(pattern.causes.isdisjoint(among.states) for pattern in patterns):
         return "There are causes, but at no search sample does one satisfy --among. Widen it, or leave it out."
     limits = [
-        *(["over the variables of --observe"] if study.observe is not None else []),
+        *(["in the names of --observe"] if study.observe is not None else []),
         *(["within --among"] if among else []),
         *([f"with precision {brief_text(study.precision)}"] if study.precision else []),
     ]

@@ -64,6 +64,7 @@ class Survey:
         held = {outcome.pattern for outcome, each in zip(run.validation, holds, strict=True) if each}
         patterns = held or {pattern for pattern, each in zip(evidence.patterns, proposal.kinds, strict=True) if each}
         supports = map(instantiate.support, {pattern.vanishing for pattern in patterns})
+        certain = {each for support in supports for each in remarks.certain_hits(support, claim.condition)}
         is_placed = holds and not all(holds) and 0 < len(self._study.model.needed_parameters) <= MOST_PARAMETERS
         return Finding(
             condition=claim.condition.text,
@@ -72,7 +73,8 @@ class Survey:
             precision=claim.precision,
             count=tally.counts[position] if tally else None,
             at_least=tally.bounds[position] if tally else None,
-            is_certain=all(remarks.is_certain(support, claim.condition) for support in supports),
+            is_certain=certain == {True},
+            is_partly_certain=len(certain) == 2,
             has_best_recall=claim.recall == 1
             or remarks.has_best_recall(instantiate, held, claim.condition, self._among),
             fitted_region=fitted_region(self._points, holds[:_MOST_POINTS]) if is_placed else None,

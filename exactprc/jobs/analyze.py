@@ -8,8 +8,9 @@ from typing import Any
 
 from exactprc import settings
 from exactprc.causality.measures import is_wanted
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError
 from exactprc.files import PathLike, check_writable
+from exactprc.findings.comparisons import observable
 from exactprc.findings.curve import precision_curve
 from exactprc.findings.risk import Risk, risk_at
 from exactprc.findings.survey import Survey
@@ -23,7 +24,7 @@ from exactprc.pac.ranking import DEFAULT_TOP, measure_causes
 from exactprc.pac.results import Analysis
 from exactprc.pac.search import not_joint_examples, search_study, validate_run
 from exactprc.progress import working
-from exactprc.rationals import Point, shorten
+from exactprc.rationals import Point
 from exactprc.running.workers import Execution, Workers
 from exactprc.sampling.cautions import warn_of_samples
 from exactprc.sampling.study import Study
@@ -55,14 +56,14 @@ def analyze(
 ) -> Analysis:
     """The findings of a study or study file, and the causes of the paper's Algorithm 1, with confidence bounds.
 
-    At most `findings` are proposed, with first hits `among` the states that satisfy a condition, in the variables to
+    At most `findings` are proposed, with first hits `among` the states that satisfy a condition, in the names to
     `observe`, and with at least this `precision`. `report` is an HTML file to write; `details` unfolds its tables.
 
     The `top` causes by eta are measured, each where it holds or all at the point `at`; with `measures=None`, only if
     that is quick or `at` is given. `baselines` may name "mean" and "vertices". `jobs=None` uses all cores where the
     work pays for them, and changes no result.
 
-    >>> best = analyze("proofs_examples/two_routes.toml", measures=False).findings[0]
+    >>> best = analyze(load_study("proofs_examples/two_routes.toml", samples=100)).findings[0]
     >>> best.condition, best.count
     ('s=3', 100)
     """
@@ -112,7 +113,7 @@ def run_analysis(
     point = None if at is None else _measuring_point(study.model, at, measures)
     naive = baseline_points(study, baselines)
     among = None if study.among is None else read_condition(study.model, study.among, "--among")
-    study = replace(study, observe=study.observe and _observed(study.model, study.observe))
+    study = replace(study, observe=study.observe and observable(study.model, study.observe))
     warn_of_samples(study)
     if certificate is not None:
         from exactprc.certificate.writer import warn_if_large, write_study_certificate
@@ -154,16 +155,6 @@ def run_analysis(
                 curve = precision_curve(survey.proposer) if survey.wanted and run.analysis.relevant_states else []
             write_report(report, run, workers, at=point, top=top, certificate=certified, curve=curve)
     return run.analysis
-
-
-def _observed(model: ParametricMDP, given: Iterable[str]) -> tuple[str, ...]:
-    names = [variable.name for variable in model.variables]
-    observed = tuple(model.vocabulary.aliases.get(name, name) for name in given)
-    for name in observed:
-        if name not in names:
-            hint = suggestion(name, names) or f"; it has {shorten(', '.join(names), 200)}"
-            raise InputError(f"--observe: '{shorten(name)}' is not a variable of the model{hint}")
-    return observed
 
 
 def _measuring_point(model: ParametricMDP, at: Sample, measures: bool | None) -> Point:

@@ -49,8 +49,8 @@ def check(
 
     >>> check("proofs_examples/two_routes.toml", "s=3", precision="0.3").holds
     True
-    >>> check("proofs_examples/two_routes.toml", "s=3", recall=1).claims[0].counterexample.part
-    'recall'
+    >>> check("proofs_examples/two_routes.toml", "s=1").claims[0].counterexample.part
+    'cause'
     """
     for output in (certificate, report):
         if output is not None:

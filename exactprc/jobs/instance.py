@@ -105,7 +105,7 @@ def measure(
 
     >>> from exactprc import load_model
     >>> model = load_model("proofs_examples/models/two_routes.prism", effect="bad")
-    >>> measure(model, ["s=3"], {"p": "0.3", "q": "0.6"}).precision.min
+    >>> measure(model, ["s=2"], {"p": "0.3", "q": "0.6"}).precision.min
     Fraction(3, 5)
     """
     values = exact_point(model, point)

@@ -66,9 +66,9 @@ class Baseline(Displayed):
 class Finding(Displayed):
     """A claim that was proposed from the search samples, and its `count` and bound on the validation samples.
 
-    `is_certain`: at its first hits the effect can no longer be avoided. `has_best_recall`: at each counted sample
-    where it holds, no cause among the eligible states precedes more failures, under any policy. `fitted_region` says
-    roughly where among the parameters it holds, and is not proved.
+    `is_certain`: at all its first hits the effect can no longer be avoided; `is_partly_certain`: at only some.
+    `has_best_recall`: at each counted sample where it holds, no cause among the eligible states precedes more
+    failures, under any policy. `fitted_region` says roughly where among the parameters it holds, and is not proved.
     """
 
     condition: str
@@ -78,6 +78,7 @@ class Finding(Displayed):
     count: int | None
     at_least: Fraction | None
     is_certain: bool
+    is_partly_certain: bool
     has_best_recall: bool
     fitted_region: str | None
 

@@ -71,6 +71,7 @@ def summary(finding: Finding, samples: int) -> str:
         text += f", for {percent(finding.at_least)} of parameter values ({finding.count:,} of {samples:,} samples)"
     text += f", roughly where {finding.fitted_region}" if finding.fitted_region else ""
     text += "; the effect is already certain by then" * finding.is_certain
+    text += "; on some runs the effect is already certain by then" * finding.is_partly_certain
     return text + "; no eligible cause has a better recall" * (finding.has_best_recall and finding.recall < 1)
 
 
@@ -81,6 +82,7 @@ def summary_key(findings: Sequence[Finding]) -> str:
 
 def remarks(finding: Finding, *, among: bool) -> str:
     said = ["By then the effect is already certain, so it is too late for a warning."] * finding.is_certain
+    said += ["Some runs pass it only when the effect is already certain."] * finding.is_partly_certain
     said += [f"No cause{' within --among' * among} has a better worst-case recall."] * finding.has_best_recall
     return " ".join(said)
 
@@ -130,8 +132,8 @@ def overall_guarantee(study: Study, analysis: Analysis) -> str:
 def reused_rows(study: Study) -> str:
     """Why no bound is a guarantee, if the validation samples are not fresh."""
     reused = also_search(study)
-    text = f"{reused:,} of {len(study.validation):,} validation rows are also search rows, so nothing is guaranteed."
-    return text if reused else ""
+    text = f"{reused:,} of {len(study.validation):,} validation rows are also search rows"
+    return f"{text}; unless that is by chance, nothing is guaranteed." if reused else ""
 
 
 def claim_text(claim: CheckedClaim | Mend) -> str:
@@ -185,17 +187,15 @@ def failure(claim: CheckedClaim, example: Counterexample, *, has_choices: bool) 
 
 
 def path_heading(example: Counterexample) -> str:
-    ends = {"cause": "that first hit", "recall": "the effect, without a hit", "precision": "its least risky first hit"}
-    return f"A path to {ends[example.part]}"
+    ends = {"cause": "that first hit", "recall": "the effect without a hit", "precision": "its least risky first hit"}
+    return f"The likeliest path to {ends[example.part]}"
 
 
 def policy_heading(example: Counterexample) -> str:
-    if example.part != "cause":
-        return "The policy that breaks the claim"
-    return (
-        "A policy that breaks the claim chooses as below, and seeks the effect after any other first hit. If it would "
-        "never get to this one, it takes the path with a tiny probability"
-    )
+    text = "The policy that breaks the claim"
+    if example.leaves_policy:
+        text += " takes that path only with a tiny probability. Otherwise it"
+    return f"{text} chooses"
 
 
 def mend_text(claim: CheckedClaim, mend: Mend) -> str:

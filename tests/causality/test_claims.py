@@ -112,3 +112,4 @@ def test_the_policy_of_a_counterexample_shows_that_a_set_is_no_cause():
         assert encloses(example.probability, own) and encloses(example.compared_with, overall)
         assert_is_a_path(case, example)
         assert example.path[-1] == example.member
+        assert example.leaves_policy == (absorption(before, {member})[0] == 0)

@@ -17,7 +17,7 @@ from tests.random_models import random_mdp, to_model
 
 GRID = EXAMPLES / "grid_two_way.toml"
 FEW = ("--samples", 30, "--jobs", 1)
-PUMP = """dtmc const double p;
+PUMP = """dtmc const double p; formula worn = wear = 3 & t = 4;
 module m wear : [0..4]; alarm : bool; t : [0..6];
 [] t < 6 & wear < 4 -> p : (wear'=wear+1) & (alarm'=wear>=1) & (t'=t+1) + 1-p : (t'=t+1);
 endmodule"""
@@ -110,6 +110,7 @@ def test_among_and_observe_restrict_the_findings(pump):
     model = exactprc.load_model(pump)
     (among,) = exactprc.analyze(pump, among="wear>=3", measures=False).findings
     assert all("wear=3" in name for name in exactprc.causes(model, {"p": "0.15"}, cause=among.condition).set.states)
+    assert exactprc.analyze(pump, observe="worn", measures=False).findings[0].condition == "worn"
     assert "did you mean 'wear'" in refusal("analyze", pump, "--observe", "waer")
     assert "in --among 'p>0'" in refusal("analyze", pump, "--among", "p>0")
 
