@@ -3,14 +3,21 @@
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+import numpy as np
 from flint import fmpq
 
+from exactprc import progress
 from exactprc.causality import sets
-from exactprc.causality.stage import Question, Stage, Verdict
-from exactprc.model import graph
+from exactprc.causality.stage import Stage
+from exactprc.causality.verdicts import IS_CAUSE, IS_TIE, OPEN, Codes, Question, Verdict
+from exactprc.model import graph, masks
+from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
-from exactprc.solve.reachability import EXACT, PRECISIONS, risk
+from exactprc.model.sparse import Mask
+from exactprc.model.support import states_in
+from exactprc.solve.enclosure import EXACT, Enclosure
+from exactprc.solve.reachability import PRECISIONS, risk
 
 ALONE: frozenset[int] = frozenset()
 
@@ -18,8 +25,8 @@ ALONE: frozenset[int] = frozenset()
 class Instance:
     """The causes in one MDP. Everything is computed on demand and kept in `stages`, as the witness.
 
-    `guide` is a solved instance of the same model, whose policies and precisions are tried first. Neither it nor
-    `precisions`, which must end with EXACT, can change a verdict.
+    `guide` is another instance of the same model, whose policies are tried first. Neither it nor `precisions`, which
+    must end with EXACT, can change a verdict; and what the guide was asked before cannot change a witness.
     """
 
     def __init__(self, mdp: ExactMDP, guide: "Instance | None" = None, precisions: Sequence[int] = PRECISIONS) -> None:
@@ -27,45 +34,84 @@ class Instance:
         self.support = mdp.support
         self.stages: dict[int, Stage | None] = {}
         self._guide = guide if guide and guide.support.vanishing == mdp.support.vanishing else None
+        self._precisions = precisions
         self._verdicts: dict[Question, Verdict] = {}
-        self._deciding: set[int] = set()
-        # The second precision costs little more than the first. Margins that were too thin for that tend to stay so.
-        thin = self._guide is not None and not self._guide._deciding.isdisjoint(precisions[1:-1])
-        self._precisions = precisions[1:] if thin else precisions
+        self._deciding: dict[Question, int] = {}
+
+    @cached_property
+    def codes(self) -> Codes:
+        """The code of each state's verdict; OPEN at the initial state, the effect and states out of reach."""
+        support = self.support
+        asked = support.is_reachable & ~support.is_effect
+        asked[INITIAL] = False
+        codes = np.where(asked, Verdict.NO_CAUSE.code, OPEN).astype(np.int8)
+        states = np.flatnonzero(asked & masks.at_risk(support))
+        codes[states] = self._decide(states, ALONE)
+        return codes
 
     @cached_property
     def verdicts(self) -> dict[int, Verdict]:
         """The single-state verdict of each reachable state other than the initial one and the effect."""
-        effect, risky = self.support.effect, graph.at_risk(self.support)
-        found = {}
-        for state in self.support.states[1:]:
-            if state not in risky:
-                found[state] = Verdict.NO_CAUSE
-            elif state not in effect:
-                found[state] = self._first_stage.by_comparison(state) or self.verdict(state)
-        return found
+        order = self.support.order
+        pairs = zip(order.tolist(), map(Verdict.of, self.codes[order].tolist()), strict=True)
+        return {state: verdict for state, verdict in pairs if verdict}
+
+    @cached_property
+    def cause_mask(self) -> Mask:
+        return IS_CAUSE[self.codes]
+
+    @cached_property
+    def tie_mask(self) -> Mask:
+        return IS_TIE[self.codes]
+
+    @cached_property
+    def dominant_mask(self) -> Mask:
+        if not self.cause_mask.any():
+            return self.cause_mask
+        stage = next(self.all_stages())
+        is_above: Mask = stage.min_risk.lows > stage.max_risk.highs[INITIAL]
+        return self.cause_mask & is_above
 
     @cached_property
     def causes(self) -> frozenset[int]:
         """The paper's K(u): the states that are a cause on their own."""
-        return frozenset(state for state, verdict in self.verdicts.items() if verdict.is_cause)
+        return states_in(self.cause_mask)
 
     @cached_property
     def ties(self) -> frozenset[int]:
         """The states other than the initial one with w_c = q(s0) > 0."""
-        return frozenset(state for state, verdict in self.verdicts.items() if verdict.is_tie)
+        return states_in(self.tie_mask)
 
     @cached_property
     def dominant(self) -> frozenset[int]:
-        """Causes already seen to have W(c) > V(s0). They pass the joint check in any set."""
-        return frozenset(state for state in self.causes if self._first_stage.by_comparison(state))
+        """Causes that have W(c) > V(s0) at the first precision. They pass the joint check in any set."""
+        return states_in(self.dominant_mask)
 
     def verdict(self, state: int, others: frozenset[int] = ALONE) -> Verdict:
         """Condition (S) for a reachable `state`, in a set whose other members are `others`."""
         question = (state, sets.earlier_members(self.support, state, others))
+        if not masks.at_risk(self.support)[state]:
+            return Verdict.NO_CAUSE
         if question not in self._verdicts:
-            self._verdicts[question] = self._decide(question)
+            is_known = not question[1] and "codes" in vars(self) and self.codes[state] != OPEN
+            verdict = Verdict.of(self.codes[state] if is_known else self._decide(np.array([state]), question[1])[0])
+            assert verdict
+            self._verdicts[question] = verdict
         return self._verdicts[question]
+
+    def failing_members(self, members: frozenset[int]) -> Iterator[int]:
+        """The members that fail condition (S) in this set, in ascending order. All must be reachable."""
+        states = np.sort(np.fromiter(members, np.int64))
+        is_risky = masks.at_risk(self.support)[states]
+        codes = np.where(is_risky, OPEN, Verdict.NO_CAUSE.code).astype(np.int8)
+        if is_risky.any():
+            # Where the set has (M), to stop at all members is to stop at the earlier ones.
+            stops = self.support.mask(states) if sets.is_minimal(self.support, members) else None
+            codes[is_risky] = _at_once(next(self.all_stages()), states[is_risky], stops)
+        left = ~IS_CAUSE[codes]
+        for state, code in zip(states[left].tolist(), codes[left].tolist(), strict=True):
+            if code != OPEN or not self.verdict(state, members - {state}).is_cause:
+                yield state
 
     def is_statewise(self, members: frozenset[int]) -> bool:
         """(M), and each member alone is a cause."""
@@ -73,81 +119,112 @@ class Instance:
 
     def is_joint(self, members: frozenset[int]) -> bool:
         """The paper's Definition 1: (M) and (S)."""
-        return sets.is_minimal(self.support, members) and all(
-            self.verdict(state, members - {state}).is_cause for state in sorted(members)
-        )
+        return sets.is_minimal(self.support, members) and next(self.failing_members(members), None) is None
+
+    def coin_risks(self, state: int, others: frozenset[int] = ALONE) -> Iterator[tuple[Stage, Enclosure]]:
+        """Bounds on q at each precision that gives some, cheapest first. The last are exact."""
+        question = (state, sets.earlier_members(self.support, state, others))
+        for stage in self.all_stages():
+            if q := stage.coin_risk(question, self._start(question, stage)):
+                yield stage, q
 
     def risks(self, state: int, others: frozenset[int] = ALONE) -> tuple[fmpq, fmpq]:
         """w_c and q(s0), exactly."""
-        question = (state, sets.earlier_members(self.support, state, others))
-        for stage in self._all_stages():
-            q = stage.coin_risk(question, self._start(question, stage))
-        assert q is not None
-        return self.exact.min_risk.lower[state], q.lower[INITIAL]
+        *_, (stage, q) = self.coin_risks(state, others)
+        return stage.min_risk.lows[state], q.lows[INITIAL]
 
     @property
     def exact(self) -> Stage:
         """W and V as exact numbers, with optimal policies."""
-        *_, last = [solved] if (solved := self.stages.get(EXACT)) else self._all_stages()
-        return last
+        stage = self.stage(EXACT)
+        assert stage
+        return stage
+
+    def all_stages(self) -> Iterator[Stage]:
+        """Those at which floating point gives a hint, cheapest first, and then the exact one."""
+        return filter(None, map(self.stage, self._precisions))
 
     def stage(self, bits: int) -> Stage | None:
         """W and V at one precision, or None if floating point gives no hint there."""
         if bits not in self.stages:
-            guide = self._guiding_stage(bits) or next(filter(None, reversed(self.stages.values())), None)
-            least = risk(self.mdp, bits, maximise=False, start=guide.min_risk.policy if guide else None)
+            guide = None if self.support.is_chain else self._guiding_stage(bits)
+            least = risk(self.mdp, bits, maximise=False, start=guide.min_risk.choices if guide else None)
             most = least
             if least and not self.support.is_chain:
-                most = risk(self.mdp, bits, maximise=True, start=guide.max_risk.policy if guide else None)
+                most = risk(self.mdp, bits, maximise=True, start=guide.max_risk.choices if guide else None)
             self.stages[bits] = Stage(self.mdp, least, most) if least and most else None
         return self.stages[bits]
 
-    def _decide(self, question: Question) -> Verdict:
-        state, others = question
-        if state not in graph.at_risk(self.support):
-            return Verdict.NO_CAUSE
-        for bits in (self._precisions[0], EXACT) if self._expects_tie(question) else self._precisions:
-            if not (stage := self.stage(bits)):
-                continue
-            verdict = stage.by_comparison(state) or stage.by_avoidance(state)
-            if not verdict and not others and graph.is_inevitable(self.support, state):
-                return Verdict.TIED_NO_CAUSE
-            if not verdict and not self._is_superseded(bits):
-                verdict = stage.by_detour(question) or stage.by_program(question, self._start(question, stage))
-            if verdict:
-                self._deciding.add(bits)
-                return verdict
-        raise AssertionError("the exact stage decides every question")
-
-    def _is_superseded(self, bits: int) -> bool:
-        """Whether a finer rounded stage has been needed already. A program costs about as much there."""
-        return bits != EXACT and any(finer > bits for finer in self._deciding)
-
-    def _expects_tie(self, question: Question) -> bool:
-        """Whether more bits are likely to be wasted: most ties come from the model's shape, and recur."""
-        verdict = self._guide._verdicts.get(question) if self._guide else None
-        return verdict is not None and verdict.is_tie and self._has_ties_of_guide
-
-    @cached_property
-    def _has_ties_of_guide(self) -> bool:
-        return self._guide is not None and not any(map(self._first_stage.by_comparison, self._guide.ties))
-
     def _guiding_stage(self, bits: int) -> Stage | None:
-        """None for EXACT: a wrong start costs too much there, and the instance's own last policy is a better one."""
-        return self._guide.stages.get(bits) if self._guide and bits != EXACT else None
+        """The guide's, or else the instance's own last before this one. A wrong start costs too much at EXACT."""
+        if self._guide and bits != EXACT and (stage := self._guide.stage(bits)):
+            return stage
+        coarser = [each for each in self._precisions[:-1] if each < bits or bits == EXACT]
+        return next(filter(None, map(self.stage, reversed(coarser))), None)
 
-    def _start(self, question: Question, stage: Stage) -> list[int] | None:
-        """V's policy at `stage`, with the changes that the coin called for at the last precision or in the guide."""
-        bits = stage.max_risk.scale.bit_length() - 1
-        for source in (*reversed(self.stages.values()), self._guiding_stage(bits)):
-            if source and (solved := source.programs.get(question)):
-                policies = zip(stage.max_risk.policy, source.max_risk.policy, solved.policy, strict=True)
-                return [own if before == after else after for own, before, after in policies]
+    def _decide(self, states: Indices, others: frozenset[int]) -> Codes:
+        """The verdicts of `states`, which are at risk, each with `others` as its earlier members."""
+        codes, stops = np.full(len(states), OPEN, np.int8), self.support.mask(others)
+        left, worthwhile = np.arange(len(states)), 0
+        for bits in self._precisions:
+            if len(left) and (bits == EXACT or bits >= worthwhile) and (stage := self.stage(bits)):
+                codes[left] = _at_once(stage, states[left], stops)
+                left = left[codes[left] == OPEN]
+                verdicts = self._one_by_one(stage, states[left].tolist(), others)
+                codes[left] = [verdicts[state].code if state in verdicts else OPEN for state in states[left].tolist()]
+                left = left[codes[left] == OPEN]
+                if len(left):
+                    worthwhile = self._likely_precision((int(states[left[0]]), others)) or max(self._precisions)
+        assert not len(left), "the exact stage decides every question"
+        return codes
+
+    def _one_by_one(self, stage: Stage, states: list[int], others: frozenset[int]) -> dict[int, Verdict]:
+        """Those verdicts that `stage` can give with work for each state."""
+        found = {}
+        for state in states:
+            if not others and graph.is_inevitable(self.support, state):
+                found[state] = Verdict.TIED_NO_CAUSE
+            elif verdict := stage.by_discount((state, others)):
+                found[state] = verdict
+        if not others:
+            avoided = stage.by_joint_program([state for state in states if state not in found])
+            found |= dict.fromkeys(avoided, Verdict.NO_CAUSE)
+        states = [state for state in states if state not in found]
+        for state in progress.steps(states, len(states), "program"):
+            question, bits = (state, others), stage.max_risk.bits
+            if verdict := stage.by_program(question, self._start(question, stage)):
+                found[state] = verdict
+            elif self._guide and self._likely_precision(question) > bits:
+                break  # a finer stage is needed anyway, and the other programs may well need it too
+        return found
+
+    def _likely_precision(self, question: Question) -> int:
+        """The first at which the guide decides it, or EXACT: thin margins and ties come from the model, and recur."""
+        return self._guide._deciding_precision(question) if self._guide else self._precisions[0]
+
+    def _deciding_precision(self, question: Question) -> int:
+        if question not in self._deciding:
+            # Copies, since a guide lives long and programs are large.
+            rounded = filter(None, map(self.stage, self._precisions[:-1]))
+            copies = (Stage(self.mdp, stage.min_risk, stage.max_risk) for stage in rounded)
+            state = np.array(question[:1])
+            deciding = (copy for copy in copies if _at_once(copy, state, None)[0] or copy.by_program(question))
+            self._deciding[question] = next((copy.max_risk.bits for copy in deciding), EXACT)
+        return self._deciding[question]
+
+    def _start(self, question: Question, stage: Stage) -> Indices | None:
+        """V's policy at `stage`, with the changes that the coin called for at the last precision."""
+        for source in reversed(self.stages.values()):
+            if source and (solved := source.solved.get(question)):
+                return np.where(source.max_risk.choices == solved.choices, stage.max_risk.choices, solved.choices)
         return None
 
-    @cached_property
-    def _first_stage(self) -> Stage:
-        return next(self._all_stages())
 
-    def _all_stages(self) -> Iterator[Stage]:
-        return filter(None, map(self.stage, self._precisions))
+def _at_once(stage: Stage, states: Indices, stops: Mask | None) -> Codes:
+    """The verdicts that need no work for each state. Ties are left open unless the `stops` are given."""
+    codes = stage.by_comparisons(states)
+    if len(left := np.flatnonzero(codes == OPEN)):
+        codes[left] = stage.by_avoidance(states[left])
+    if stops is not None and len(left := np.flatnonzero(codes == OPEN)):
+        codes[left] = stage.by_level_ties(states[left], stops)
+    return codes

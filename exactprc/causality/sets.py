@@ -1,12 +1,18 @@
 """What the graph says about sets of states: condition (M), fronts, and the cover test."""
 
-from exactprc.model import graph
-from exactprc.model.exact import Support
+from exactprc.model import masks
+from exactprc.model.sparse import Mask
+from exactprc.model.support import Support, states_in
 
 
 def front(support: Support, states: frozenset[int]) -> frozenset[int]:
     """Those of `states` that can be reached without passing another. For K(u) it is the paper's canonical cause."""
-    return support.remember(("front", states), lambda: states & graph.reached(support, states))
+    return support.remember(("front", states), lambda: states_in(front_mask(support, support.mask(states))))
+
+
+def front_mask(support: Support, states: Mask) -> Mask:
+    """The same on masks."""
+    return states & masks.reached(support, states)
 
 
 def is_minimal(support: Support, members: frozenset[int]) -> bool:
@@ -17,15 +23,17 @@ def is_minimal(support: Support, members: frozenset[int]) -> bool:
 def covers(support: Support, members: frozenset[int], canonical: frozenset[int]) -> bool:
     """Whether every path from the initial state through `canonical` to the effect visits `members`."""
 
-    def escapes() -> set[int]:
-        onward = graph.approaches(support, support.effect, lambda state, _: state not in members)
-        return graph.reached(support, members).intersection(onward)
+    def escapes() -> Mask:
+        stops = support.mask(members)
+        onward = masks.ancestors(support, support.is_effect, ~stops[support.choice_state])
+        return masks.reached(support, stops) & onward
 
-    return canonical.isdisjoint(support.remember(("escapes", members), escapes))
+    return not support.remember(("escapes", members), escapes)[list(canonical)].any()
 
 
 def earlier_members(support: Support, state: int, others: frozenset[int]) -> frozenset[int]:
     """Those of `others` that can reach `state`. Only they make the joint check differ from the single-state one."""
     if not others:
         return others
-    return others & support.remember(("ancestors", state), lambda: frozenset(graph.approaches(support, [state])))
+    ancestors = support.remember(("ancestors", state), lambda: masks.ancestors(support, support.mask([state]))).data
+    return frozenset([other for other in others if ancestors[other]])

@@ -119,7 +119,7 @@ class Audit:
             found.append(boundary)
             for name, point, mdp in probes:
                 if not self._has_hung:
-                    sample, instance = f"boundary {len(found)}, {name}", Instance(mdp, self._workbench.guide)
+                    sample, instance = f"boundary {len(found)}, {name}", self._workbench.guided(mdp)
                     self._probes.append(self._try_engine(sample, point, instance, boundary.states))
             if self._has_hung:
                 break

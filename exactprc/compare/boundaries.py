@@ -60,7 +60,7 @@ def find_boundary(workbench: Workbench, state: int, start: Point, end: Point) ->
     """A place where `state` stops being a cause, as it is at `start` and is not at `end`."""
 
     def at(position: Fraction) -> Instance:
-        return Instance(workbench.instantiate(between(start, end, position)), workbench.guide)
+        return workbench.guided(workbench.instantiate(between(start, end, position)))
 
     low, high = Fraction(0), Fraction(1)
     for _ in range(BISECTIONS):

@@ -72,11 +72,16 @@ class CaseWriter:
 
     def _copy_model(self, case: Path) -> list[str]:
         """The flags that check the certificate against the copy; none if the source is gone or has changed."""
-        if not (self.model_file and self.model_file.is_file()):
+        if not self.model_file:
             return []
-        content = self.model_file.read_bytes()
-        if hashlib.sha256(content).hexdigest() != self.model.source.sha256:
-            return []
+        source, contents = self.model.source, {}
+        for path, sha256 in [(self.model_file, source.sha256), *((Path(name), each) for name, each in source.files)]:
+            if not path.is_file():
+                return []
+            contents[path.name] = path.read_bytes()
+            if hashlib.sha256(contents[path.name]).hexdigest() != sha256:
+                return []
         (case / "model").mkdir()
-        (case / "model" / self.model_file.name).write_bytes(content)
+        for name, content in contents.items():
+            (case / "model" / name).write_bytes(content)
         return ["--model", f"model/{self.model_file.name}"]

@@ -1,12 +1,11 @@
 """What the analysis would conclude from given verdicts: the analysis itself runs, with its solver replaced."""
 
-import warnings
 from collections.abc import Mapping
 
 from exactprc.causality.instance import Instance
 from exactprc.compare.instances import SampleKey
 from exactprc.compare.results import BoundedCause, Conclusion
-from exactprc.errors import InputWarning
+from exactprc.errors import muted
 from exactprc.model.exact import ExactMDP
 from exactprc.pac.results import Score
 from exactprc.pac.search import run_study
@@ -23,8 +22,8 @@ class _Decided(Instance):
 
     def __init__(self, mdp: ExactMDP, causes: frozenset[int]) -> None:
         super().__init__(mdp)
-        self.causes = self.dominant = causes
-        self.ties = frozenset()
+        self.cause_mask = self.dominant_mask = mdp.support.mask(causes)
+        self.tie_mask = mdp.support.mask(())
 
     def is_joint(self, members: frozenset[int]) -> bool:
         return True
@@ -40,8 +39,7 @@ class _Replay(Workbench):
 
 
 def conclude(study: Study, verdicts: Verdicts) -> Conclusion:
-    with Workers(study, Execution(jobs=1)) as workers, warnings.catch_warnings():
-        warnings.simplefilter("ignore", InputWarning)  # the audit gives them once, for all its runs
+    with Workers(study, Execution(jobs=1)) as workers, muted():  # the audit warns once, for all its runs
         workers.workbench = _Replay(study, verdicts)
         analysis = run_study(workers).analysis
     return _conclusion(analysis, _conclusion(analysis.validation, None) if analysis.validation else None)

@@ -94,6 +94,8 @@ class ResultsTable:
             reason = f"here that sample is {ours[0]}" if ours else "this study has no such sample"
             raise InputError(f"{place}: {shorten(name)} is for other samples ({reason}); {_SAME_STUDY}")
         states, number = self._supports[name].states, self._table.number(row, self._columns["state"])
+        if number == len(states) and not self._supports[name].effect:
+            return  # the state that the export adds to bear the label
         if number.denominator != 1 or not 0 <= number < len(states):
             shown = shorten(self._cell(row, "state"))
             raise InputError(f"{place}: {name} has the states 0 to {len(states) - 1}, not {shown}")

@@ -1,84 +1,23 @@
 """One sample's MDP: the parametric model with exact rationals in place of its functions."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from math import lcm
-from typing import Any, NamedTuple, TypeVar
 
+import numpy as np
 from flint import fmpq
+from numpy.typing import NDArray
 
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, Choice, Distribution, ParametricMDP
+from exactprc.model.parametric import Choice, Distribution, ParametricMDP
+from exactprc.model.sparse import Floats
+from exactprc.model.support import Row, Support
 from exactprc.rationals import Point, point_text
 
-T = TypeVar("T")
-
-Weights = Sequence[tuple[tuple[int, ...], int]]
-"""Each distribution as whole numbers, with their sum."""
+__all__ = ["ExactMDP", "Instantiator", "Row", "Support", "numeric_mdp"]
 
 _CACHED_SUPPORTS = 16
-_CACHED_FACTS = 400_000  # facts times states, since a fact is about as large as the graph
-
-
-class Row(NamedTuple):
-    """A choice without its edges of probability 0. `distribution` indexes an ExactMDP's `probabilities`."""
-
-    targets: tuple[int, ...]
-    distribution: int
-
-
-class Support:
-    """The graph of an instance, shared by all samples at which the same functions vanish.
-
-    States and choices keep the parametric model's numbers; a state that cannot be reached has no rows.
-    """
-
-    def __init__(self, model: ParametricMDP, vanishing: frozenset[int]) -> None:
-        self.vanishing = vanishing
-        self.kept = [tuple(f for f in each.probabilities if f not in vanishing) for each in model.distributions]
-        self.rows: list[tuple[Row, ...]] = [()] * len(model.choices)
-        self.successors: list[tuple[int, ...]] = [()] * len(model.choices)
-        self.states = [INITIAL]
-        self.first_use: dict[int, int] = {}
-        seen = {INITIAL}
-        for state in self.states:
-            rows = []
-            for _, targets, distribution in model.choices[state]:
-                functions = model.distributions[distribution].probabilities
-                if len(self.kept[distribution]) < len(functions):
-                    targets = tuple(t for t, f in zip(targets, functions, strict=True) if f not in vanishing)
-                rows.append(Row(targets, distribution))
-                self.first_use.setdefault(distribution, state)
-            self.rows[state] = tuple(rows)
-            self.successors[state] = tuple(dict.fromkeys(t for row in rows for t in row.targets))
-            self.states += [t for t in self.successors[state] if t not in seen]
-            seen.update(self.successors[state])
-        self.reachable = frozenset(seen)
-        self.effect = model.effect & self.reachable
-        self._facts: dict[Hashable, Any] = {}
-
-    @cached_property
-    def predecessors(self) -> list[list[tuple[int, int]]]:
-        """For each state, the (state, choice) pairs with an edge to it."""
-        incoming: list[list[tuple[int, int]]] = [[] for _ in self.rows]
-        for state in self.states:
-            for choice, row in enumerate(self.rows[state]):
-                for target in row.targets:
-                    incoming[target].append((state, choice))
-        return incoming
-
-    @cached_property
-    def is_chain(self) -> bool:
-        return all(len(rows) <= 1 for rows in self.rows)
-
-    def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """A fact that depends on the graph alone, computed once for all the samples that share it."""
-        fact: T = self._facts.pop(key) if key in self._facts else compute()
-        if len(self._facts) >= max(32, _CACHED_FACTS // len(self.states)):
-            del self._facts[next(iter(self._facts))]
-        self._facts[key] = fact
-        return fact
 
 
 class ExactMDP:
@@ -93,9 +32,26 @@ class ExactMDP:
         """Each distribution as whole numbers, with their sum."""
         result = []
         for row in self.probabilities:
-            total = lcm(*(int(p.q) for p in row))
-            result.append((tuple(int((p * total).p) for p in row), total))
+            denominators = [int(p.q) for p in row]
+            total = lcm(*denominators)
+            result.append((tuple([int(p.p) * (total // q) for p, q in zip(row, denominators, strict=True)]), total))
         return result
+
+    @cached_property
+    def entry_weights(self) -> NDArray[np.object_]:
+        """The same whole numbers, where `Support.edge_entry` looks for them."""
+        return np.array([weight for each in self.support.first_use for weight in self.weights[each][0]], object)
+
+    @cached_property
+    def entry_floats(self) -> Floats:
+        """Their probabilities, rounded to the nearest float."""
+        rows = (self.weights[each] for each in self.support.first_use)
+        return np.array([weight / total for row, total in rows for weight in row], float)
+
+    @property
+    def edge_floats(self) -> Floats:
+        """The same for each edge of the support."""
+        return self.entry_floats[self.support.edge_entry]
 
 
 def numeric_mdp(

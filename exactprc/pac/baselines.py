@@ -5,7 +5,6 @@ from fractions import Fraction
 from itertools import islice, product
 
 from exactprc.causality import sets
-from exactprc.causality.instance import Instance
 from exactprc.errors import InputError, suggestion
 from exactprc.model.exact import Instantiator
 from exactprc.pac.outcomes import States, score
@@ -99,5 +98,5 @@ def score_baseline(run: Run, workers: Workers, name: str, points: Sequence[Point
 
 
 def _canonical_cause(workbench: Workbench, point: Point) -> States:
-    instance = Instance(workbench.instantiate(point), workbench.guide)
+    instance = workbench.guided(workbench.instantiate(point))
     return sets.front(instance.support, instance.causes)

@@ -13,8 +13,8 @@ from exactprc.regions.bernstein import Sides
 from exactprc.regions.conditions import NEGATIVE, NOT_NEGATIVE, NOT_POSITIVE, POSITIVE, Condition, signs
 from exactprc.regions.field import RationalFunction
 from exactprc.regions.piece import Piece
-from exactprc.solve.bounds import FLOAT_BITS
 from exactprc.solve.elimination import Factors, pivot_order
+from exactprc.solve.enclosure import FLOAT_BITS
 
 Program = Literal["W", "V", "q"]
 Risks = dict[int, RationalFunction]

@@ -1,6 +1,7 @@
 """A picture of the regions over one or two axes, with the study's samples on top."""
 
 import warnings
+from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from exactprc.errors import warn
@@ -25,6 +26,7 @@ _SAMPLES: dict[bool, dict[str, Any]] = {
     True: {"marker": "^", "edgecolors": "#7a2e00", "facecolors": "#7a2e00"},
     False: {"marker": "o", "edgecolors": "#0b3c66", "facecolors": "white"},
 }
+_TURN = Lock()  # matplotlib's settings and the warning filters belong to the whole process
 _SETTINGS: Any = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "exactprc", "hatch.linewidth": 0.4}
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
@@ -36,7 +38,7 @@ def draw(view: View, regions: Regions, members: frozenset[int]) -> None:
     shown = cut_slice(view, regions.boxes, members)
     if not shown.boxes:
         warn("the slice misses the distribution, so the picture shows no region")
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+    with _TURN, matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = build_figure(regions, shown)
         with atomic_writer(view.path) as stream:

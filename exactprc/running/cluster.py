@@ -124,9 +124,8 @@ class Cluster:
     def _failing(self, what: str, advice: str = "") -> Iterator[None]:
         """Dask raises errors of many types, plain Exception among them."""
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                yield
+            warnings.filterwarnings("ignore", "Sending large graph")  # to undo that would not be safe in threads
+            yield
         except Exception as error:
             raise WorkersLost(f"{what} the Dask scheduler at {self._address}: {_reason(error)}{advice}") from None
 

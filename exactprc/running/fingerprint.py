@@ -9,8 +9,10 @@ from itertools import islice
 from typing import Any
 
 from flint import fmpq
+from numpy.typing import NDArray
 
 from exactprc import version
+from exactprc.model.arrays import stored_choices, variable_column
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import brief_text, shorten
 from exactprc.sampling.study import Drawn, Samples, Study
@@ -19,7 +21,7 @@ Fingerprint = dict[str, str]
 """Each part by the name that a message gives it. A value is `DIGEST`, or `DIGEST TEXT` if there is a text to show."""
 
 _BUILT = "the model"
-_MAKE_THE_MODEL = {"the model file", "the effect", "the constants", "the parameters", "the repairs"}
+_MAKE_THE_MODEL = {"the model file", "the effect", "the constants", "the parameters", "the repairs", "the question"}
 _BATCH = 10_000
 
 
@@ -33,7 +35,13 @@ def fingerprint(study: Study) -> Fingerprint:
         "the constants": _shown(constants or "none"),
         "the parameters": _shown(",".join(model.parameters) or "none"),
         "the repairs": digest(source.repairs),
+        "the question": _shown(json.dumps(source.question(), sort_keys=True) if source.question() else "none"),
         _BUILT: _structure(model),
+        "the states to look among": _shown(study.among or "all"),
+        "the observed variables": _shown("all" if study.observe is None else ",".join(study.observe)),
+        "the precision asked for": _shown("none" if study.precision is None else study.precision),
+        "the number of findings": _shown("default" if study.findings is None else study.findings),
+        "the claims": digest([study.recall, *((each.cause, each.recall, each.precision) for each in study.claims)]),
         "delta": f"{digest([study.delta])} {brief_text(study.delta)}",
         "beta": f"{digest([study.beta])} {brief_text(study.beta)}",
         **_samples(study.search, "search"),
@@ -71,8 +79,17 @@ def _structure(model: ParametricMDP) -> str:
         (each.probabilities, [command.probabilities for command in each.commands]) for each in model.distributions
     )
     names = [variable.name for variable in model.variables]
-    parts = (names, model.valuations, model.choices, distributions, model.functions.terms, sorted(model.effect))
-    return digest(map(digest, parts))
+    choices = stored_choices(model.choices)
+    columns = [variable_column(model, position) for position in range(len(names))]
+    arrays = map(_array_digest, [*columns, *vars(choices.arrays).values(), choices.actions])
+    parts = (names, arrays, choices.action_names, distributions, model.functions.terms, sorted(model.effect))
+    return digest([*map(digest, parts), model.has_added_start])
+
+
+def _array_digest(array: NDArray[Any]) -> str:
+    if array.dtype.kind not in "biu":
+        return digest(array.tolist())
+    return hashlib.sha256(array.astype("<i8").tobytes()).hexdigest()
 
 
 def _samples(samples: Samples, stream: str) -> Fingerprint:

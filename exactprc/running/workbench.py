@@ -2,29 +2,54 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from exactprc.causality.instance import Instance
+from exactprc.errors import InputError
 from exactprc.model.exact import ExactMDP, Instantiator
-from exactprc.sampling.study import Listed, Stream, Study, sample_name
+from exactprc.sampling.study import Stream, Study
+
+_MOST_GUIDES = 8
+_SAMPLES_PER_GUIDE = 12
+_GUIDED_STATES = 2_000_000  # guides times states, which bounds their memory
 
 
 class Workbench:
-    """Makes the instances of a study, sharing their graphs and a first guess at their policies."""
+    """Makes the instances of a study, sharing their graphs and a first guess at their policies.
+
+    The guides are always the first few samples and never the previous one, so no witness depends on who solved what
+    before. A guide is solved only as far as it is asked.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
         self.instantiate = Instantiator(study.model)
 
     def instance(self, stream: Stream, index: int) -> Instance:
-        return Instance(self.mdp(stream, index), self.guide)
+        return self.guided(self.mdp(stream, index))
+
+    def guided(self, mdp: ExactMDP) -> Instance:
+        """An instance whose guide is the one with the nearest probabilities."""
+        return _guided(mdp, self._guides)
 
     def mdp(self, stream: Stream, index: int) -> ExactMDP:
-        samples = self.study.samples(stream)
-        origin = f" from {samples.origin}" if isinstance(samples, Listed) else ""
-        return self.instantiate(samples[index], sample_name(stream, index) + origin)
+        return self.instantiate(self.study.samples(stream)[index], self.study.sample_place(stream, index))
 
     @cached_property
-    def guide(self) -> Instance:
-        """Always the first sample and never the previous one, so no witness depends on who solved what before."""
-        first = Instance(self.mdp("search", 0))
-        first.verdicts  # noqa: B018
-        return first
+    def _guides(self) -> list[Instance]:
+        most = min(_MOST_GUIDES, _GUIDED_STATES // len(self.study.model.choices))
+        guides: list[Instance] = []
+        for index in range(max(1, min(most, len(self.study.search) // _SAMPLES_PER_GUIDE))):
+            try:
+                guides.append(_guided(self.mdp("search", index), guides))
+            except InputError:
+                break  # it is reported when its own turn comes
+        return guides
+
+
+def _guided(mdp: ExactMDP, guides: list[Instance]) -> Instance:
+    def distance(guide: Instance) -> float:
+        return float(np.square(guide.mdp.entry_floats - mdp.entry_floats).sum())
+
+    alike = [guide for guide in guides if guide.support.vanishing == mdp.support.vanishing]
+    return Instance(mdp, min(alike, key=distance, default=None))

@@ -1,28 +1,82 @@
 """What a solver returns: two vectors that enclose the optimum, and a policy."""
 
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import ArrayLike, NDArray
+
+from exactprc.model.arrays import Indices
+from exactprc.model.sparse import Floats
+
+EXACT = 0
+"""The precision, otherwise a number of bits, that stands for no rounding at all."""
+
+FLOAT_BITS = 48
+"""The precision that one floating-point solve reaches, and the most that is kept in machine words."""
 
 Number = Any
 """An int over the enclosure's scale, or an fmpq where the enclosure is exact."""
 
+Numbers = NDArray[Any]
+"""Of int64 up to FLOAT_BITS, and of Python objects otherwise."""
 
-@dataclass(frozen=True)
+
 class Enclosure:
     """lower[s] / scale <= optimum(s) <= upper[s] / scale, and the vectors are their own proof.
 
     `upper` is a super-solution of the optimality equations. `lower` is a sub-solution that is 0 wherever the paths
     could circle for ever. `policy` keeps within the bounds. An exact solution has one vector for both, and scale 1.
+    These three are lists, made on demand from the arrays `lows`, `highs` and `choices`.
     """
 
-    lower: list[Number]
-    upper: list[Number]
-    scale: int
-    policy: list[int]
+    def __init__(self, lows: ArrayLike, highs: ArrayLike, scale: int, choices: ArrayLike) -> None:
+        self.lows: Numbers = np.asarray(lows)
+        self.highs: Numbers = np.asarray(highs)
+        self.scale = scale
+        self.choices: Indices = np.asarray(choices)
+
+    @cached_property
+    def lower(self) -> list[Number]:
+        return list(self.lows.tolist())
+
+    @cached_property
+    def upper(self) -> list[Number]:
+        return self.lower if self.highs is self.lows else list(self.highs.tolist())
+
+    @cached_property
+    def policy(self) -> list[int]:
+        return list(self.choices.tolist())
+
+    @property
+    def bits(self) -> int:
+        return self.scale.bit_length() - 1
+
+    def at(self, state: int) -> tuple[Number, Number]:
+        """(lower[state], upper[state]), without making the lists."""
+        return self.lows.item(state), self.highs.item(state)
+
+    def floats(self) -> Floats:
+        """About the optimum at each state."""
+        total: Floats = self.lows.astype(float) + self.highs.astype(float)
+        return total / (2.0 * self.scale)
 
     def pinned(self, state: int, source: "Enclosure") -> "Enclosure":
         """A copy in which `state` has its bounds from `source`."""
-        lower = self.lower.copy()
-        upper = lower if self.upper is self.lower else self.upper.copy()
-        lower[state], upper[state] = source.lower[state], source.upper[state]
-        return Enclosure(lower, upper, self.scale, self.policy.copy())
+        lows = self.lows.copy()
+        highs = lows if self.highs is self.lows else self.highs.copy()
+        lows[state], highs[state] = source.at(state)
+        return Enclosure(lows, highs, self.scale, self.choices.copy())
+
+
+def zeros(size: int, bits: int) -> Numbers:
+    """A vector of the type that this precision has."""
+    if bits == EXACT:
+        return np.full(size, fmpq(0), object)
+    return np.zeros(size, np.int64 if bits <= FLOAT_BITS else object)
+
+
+def whole_numbers(floats: Floats) -> Numbers:
+    """Python ints, of any size."""
+    return np.fromiter(map(int, floats.tolist()), object, len(floats))

@@ -1,15 +1,16 @@
-"""Policy iteration in floating point on one component. What it returns is a suggestion and proves nothing.
+"""Policy iteration in floating point. What it returns is a suggestion and proves nothing."""
 
-Only IEEE operations on Python floats are used, in a fixed order, so the suggestions are the same on every platform.
-"""
+from functools import cached_property
 
-from collections.abc import Sequence
+import numpy as np
 
-from exactprc.model.exact import Weights
-from exactprc.solve.elimination import Factors
-from exactprc.solve.program import Component
+from exactprc.model.arrays import Indices
+from exactprc.model.sparse import Floats, matrix, offsets, spans
+from exactprc.solve.blocks import Block
+from exactprc.solve.linear import FloatFactors
+from exactprc.solve.program import Program
 
-TOLERANCE = 1.5
+TOLERANCE = 12
 """A smaller improvement is not worth making, in units of the last bit of a bound."""
 
 _NOISE = 2.0**-47
@@ -19,62 +20,97 @@ class NoHint(ArithmeticError):
     """Floating point gave nothing that passes the exact check."""
 
 
-class FloatComponent:
-    """A component without its self-loops. Options are numbered as in `Component.options`; `basis` has one per node."""
+class FloatProgram:
+    """A program with a float for each edge. `basis` has an option for each node, and is changed in place."""
 
-    def __init__(self, weights: Weights, component: Component, policy: Sequence[int]) -> None:
-        self.component = component
-        self.basis = component.picks(policy)
-        self.totals: list[int] = []
-        self._edges: list[list[tuple[float, int]]] = []
-        self._exits: list[float] = []
-        self._factors: Factors | None = None
-        for _, _, distribution, inner, outer in component.options:
-            row, total = weights[distribution]
-            if len(inner) + len(outer) < len(row):
-                total = sum([row[position] for position, _ in inner + outer])
-            self.totals.append(total)
-            self._edges.append([(row[position] / total, node) for position, node in inner])
-            self._exits.append(sum([row[position] for position, _ in outer]) / total if outer else 0.0)
+    def __init__(self, program: Program, probabilities: Floats, basis: Indices) -> None:
+        self.options, self.probabilities, self.basis = program.options, probabilities, basis
+        self._blocks = [(block, None if block.is_layer else _Loop(self, block)) for block in program.blocks]
 
-    def evaluate(self, rewards: Sequence[float]) -> list[float]:
-        """The expected sum of each node's reward under the basis, until the component is left."""
-        if self._factors is None:
-            rows: list[dict[int, float]] = [{} for _ in self.basis]
-            for row, option in zip(rows, self.basis, strict=True):
-                for probability, node in self._edges[option]:
-                    row[node] = row[node] + probability if node in row else probability
-            self._factors = Factors(rows, [self._exits[option] for option in self.basis], self.component.order)
-        return self._factors.solve(rewards)
+    def maximise(self, rewards: Floats) -> Floats:
+        """The largest expected sum of each option's reward, until the nodes are left. `basis` comes to earn it."""
+        values = np.zeros(self.options.width)
+        for block, loop in self._blocks:
+            if loop:
+                loop.maximise(rewards[block.options], values)
+                continue
+            worth = rewards[block.options] + self._onward(block, values)
+            if len(worth) == len(block.first_option) - 1:
+                values[block.nodes] = worth
+            else:
+                values[block.nodes] = np.maximum.reduceat(worth, block.first_option[:-1])
+                owners = self.options.owners[block.options]
+                best = np.flatnonzero(worth == values[owners])
+                self.basis[owners[best]] = best + block.options.start
+        return values[: self.options.size]
 
-    def maximise(self, rewards: Sequence[float]) -> list[float]:
-        """The largest expected sum of each option's reward. `basis` becomes a policy that earns it."""
-        for _ in range(100 + len(self.basis)):
-            values = self.evaluate([rewards[option] for option in self.basis])
-            if len(self._edges) == len(values):
-                return values
-            tolerance = max(TOLERANCE, _NOISE * max(map(abs, values)))
-            assert self._factors is not None
-            # A sweep carries an improvement across the whole component, where a pivot moves it by one edge.
-            # So as much time goes into sweeps as the next factorisation would take.
-            for _ in range(3 + 3 * self._factors.operations // len(self._edges)):
-                if not self._sweep(rewards, values, tolerance) or self._factors is not None:
-                    return values
+    def evaluate(self, rewards: Floats) -> Floats:
+        """The expected sum of each node's reward under the basis."""
+        values = np.zeros(self.options.width)
+        for block, loop in self._blocks:
+            step = rewards[block.nodes] + self._onward(block, values)[self.basis[block.nodes] - block.options.start]
+            values[block.nodes] = loop.factors.solve(step) if loop else step
+        return values[: self.options.size]
+
+    def _onward(self, block: Block, values: Floats) -> Floats:
+        terms = self.probabilities[block.edges] * values[self.options.columns[block.edges]]
+        return np.add.reduceat(terms, block.first_edge[:-1])
+
+
+class _Loop:
+    """A block whose nodes lead to each other."""
+
+    def __init__(self, system: FloatProgram, block: Block) -> None:
+        options = system.options
+        self._options, self._probabilities, self._block = options, system.probabilities, block
+        self._basis = system.basis[block.nodes]
+        self._owners = options.owners[block.options] - block.nodes.start
+        self._step = matrix(
+            block.first_edge, options.columns[block.edges], system.probabilities[block.edges], options.width
+        )
+
+    @cached_property
+    def factors(self) -> FloatFactors:
+        first = self._options.first_edge
+        edges = spans(first, self._basis)
+        columns = self._options.columns[edges] - self._block.nodes.start
+        return FloatFactors(offsets(first[self._basis + 1] - first[self._basis]), columns, self._probabilities[edges])
+
+    def maximise(self, rewards: Floats, values: Floats) -> None:
+        """Fill in the block's own `values`, which are 0 so far."""
+        block, own = self._block, values[self._block.nodes]
+        constants = rewards + self._step @ values
+        noise, promised = 0.0, None
+        for _ in range(100 + len(own)):
+            picks = self._basis - block.options.start
+            own[:] = self.factors.solve(constants[picks])
+            if len(rewards) == len(own):
+                return
+            if promised is not None:
+                # Values cannot fall in exact arithmetic, so a fall shows how large the errors are.
+                noise = max(noise, 2 * float((promised - own).max()))
+            error = max(noise, _NOISE * float(np.abs(own).max()))
+            worth = rewards + self._step @ values
+            if not (worth - own[self._owners]).max() > max(TOLERANCE, 2 * error):
+                return
+            # Charging for each change keeps the basis where a change would gain next to nothing.
+            charged = rewards - max(1.0, error)
+            charged[picks] = rewards[picks]
+            if not self._improve(charged, values, picks):
+                return
+            promised = own.copy()
         raise NoHint
 
-    def _sweep(self, rewards: Sequence[float], values: list[float], tolerance: float) -> bool:
-        """One Gauss-Seidel pass, against the direction in which the model was explored. False if nothing improves."""
-        edges, basis, improved = self._edges, self.basis, False
-        for node, options in self.component.backwards:
-            best, pick = values[node] + tolerance, -1
-            for option in options:
-                value = rewards[option]
-                for probability, target in edges[option]:
-                    value += probability * values[target]
-                if value > best:
-                    best, pick = value, option
-            if pick >= 0:
-                values[node], improved = best, True
-                if basis[node] != pick:
-                    basis[node], self._factors = pick, None
-        return improved
+    def _improve(self, rewards: Floats, values: Floats, picks: Indices) -> bool:
+        """Change the basis for the better, if it can be done. `values` then become what the new one earns at least."""
+        own, starts = values[self._block.nodes], self._block.first_option[:-1]
+        # A sweep carries an improvement one edge further, for much less than a factorisation costs.
+        for _ in range(8 + 4 * self.factors.work // self._step.nnz):
+            worth = self._step @ values
+            worth += rewards
+            np.maximum.reduceat(worth, starts, out=own)
+        better = np.flatnonzero((worth == own[self._owners]) & (own > worth[picks])[self._owners])
+        if len(better):
+            self._basis[self._owners[better]] = better + self._block.options.start
+            del self.factors
+        return bool(len(better))

@@ -1,18 +1,22 @@
 """The greatest expected payoff of a run that is paid where it stops. Recall and precision are signs of it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
+import numpy as np
 from flint import fmpq
 
-from exactprc.model import graph
-from exactprc.model.exact import ExactMDP, Support
-from exactprc.solve.enclosure import Enclosure
-from exactprc.solve.program import payoff_program
-from exactprc.solve.reachability import EXACT, solve
+from exactprc.model import masks
+from exactprc.model.arrays import Indices
+from exactprc.model.exact import ExactMDP
+from exactprc.model.sparse import Mask
+from exactprc.model.support import Support
+from exactprc.solve.enclosure import EXACT, Enclosure, Numbers, zeros
+from exactprc.solve.program import Program, states_before
+from exactprc.solve.reachability import Policy, solve
 
 
 def greatest_payoff(
-    mdp: ExactMDP, bits: int, ends: Mapping[int, tuple[fmpq, fmpq]], start: Sequence[int] | None = None
+    mdp: ExactMDP, bits: int, ends: Mapping[int, tuple[fmpq, fmpq]], start: Policy | None = None
 ) -> Enclosure | None:
     """A run stops at its first state in `ends`, and is paid a value within that pair. Any other run is paid 0.
 
@@ -20,36 +24,54 @@ def greatest_payoff(
     policy can avoid them for ever. None only if `bits` is not EXACT and floating point gives no usable hint.
     """
     support, scale = mdp.support, 1 << bits
-    program = payoff_program(support, frozenset(ends))
-    lower = [fmpq(0) if bits == EXACT else 0] * (len(support.rows) + 1)
-    upper = lower.copy()
-    for state, (low, high) in ends.items():
-        lower[state] = low if bits == EXACT else int((low * scale).floor())
-        upper[state] = high if bits == EXACT else int((high * scale).ceil())
-    policy = [0] * len(support.rows)
+    lows, highs, states = zeros(support.size, bits), zeros(support.size, bits), list(ends)
+    lows[states] = [low if bits == EXACT else int((low * scale).floor()) for low, _ in ends.values()]
+    highs[states] = [high if bits == EXACT else int((high * scale).ceil()) for _, high in ends.values()]
+    return greatest_scaled_payoff(mdp, bits, support.mask(states), lows, highs, start)
+
+
+def greatest_scaled_payoff(
+    mdp: ExactMDP, bits: int, ends: Mask, lows: Numbers, highs: Numbers, start: Policy | None = None
+) -> Enclosure | None:
+    """The same, with the payoffs as the vectors of an enclosure that is 0 outside `ends`. They are used up."""
+    support = mdp.support
+    program, outwards = support.remember(("payoff program", _key(ends)), lambda: _program(support, ends))
     if bits == EXACT:
-        same = lower == upper
-        solve(mdp, program, Enclosure(lower, lower, 1, policy), start or policy)
-        if not same:
-            solve(mdp, program, Enclosure(upper, upper, 1, policy.copy()), policy)
-        del lower[-1], upper[-1]
-        return Enclosure(lower, lower if same else upper, 1, policy)
-    found = solve(mdp, program, Enclosure(lower, upper, scale, policy), start or policy)
-    del lower[-1], upper[-1]
+        highs = lows if np.array_equal(lows[ends], highs[ends]) else highs
+        policy = outwards.copy()
+        solve(mdp, program, Enclosure(lows, lows, 1, policy), start)
+        if highs is not lows:
+            solve(mdp, program, Enclosure(highs, highs, 1, policy.copy()))
+        return Enclosure(lows, highs, 1, policy)
+    gains, losses = highs > 0, lows < 0
+    found = solve(mdp, program, Enclosure(lows, highs, 1 << bits, outwards.copy()), start)
     if found:
-        _tighten_at_zero(support, found, frozenset(ends))
+        # The payoff is at most 0 where no gain can be reached, and at least 0 where every loss can be avoided.
+        hopeless = support.remember(("no gain", _key(ends), _key(gains)), lambda: _hopeless(support, ends, gains))
+        highs[hopeless] = np.minimum(highs[hopeless], 0)
+        safe, evasion = support.remember(("no loss", _key(ends), _key(losses)), lambda: _safe(support, ends, losses))
+        raised = safe & (lows < 0)
+        lows[raised], found.choices[raised] = 0, evasion[raised]
     return found
 
 
-def _tighten_at_zero(support: Support, found: Enclosure, ends: frozenset[int]) -> None:
-    """The payoff is at most 0 where no gain can be reached, and at least 0 where every loss can be avoided."""
-    gains = [state for state in ends if found.upper[state] > 0]
-    hopeful = graph.approaches(support, gains, lambda state, _: state not in ends)
-    losses = [state for state in ends if found.lower[state] < 0]
-    threatened = graph.exposed(support, losses, ends)
-    for state in support.reachable - ends:
-        if state not in hopeful:
-            found.upper[state] = min(found.upper[state], 0)
-        if state not in threatened and found.lower[state] < 0:
-            safe = (a for a, row in enumerate(support.rows[state]) if threatened.isdisjoint(row.targets))
-            found.lower[state], found.policy[state] = 0, next(safe)
+def _program(support: Support, ends: Mask) -> tuple[Program, Indices]:
+    """With a policy that heads for the `ends`, as a start."""
+    policy = np.zeros(support.size, np.int64)
+    masks.steer(support, policy, ends)
+    return Program(support, states_before(support, ends, ends), maximise=True, signed=True), policy
+
+
+def _hopeless(support: Support, ends: Mask, gains: Mask) -> Mask:
+    return ~masks.ancestors(support, gains, ~ends[support.choice_state])
+
+
+def _safe(support: Support, ends: Mask, losses: Mask) -> tuple[Mask, Indices]:
+    """The states from which a policy avoids all `losses`, and that policy."""
+    safe, policy = ~masks.exposed(support, losses, ends), np.zeros(support.size, np.int64)
+    masks.adopt(support, policy, np.flatnonzero(masks.within(support, safe)))
+    return safe, policy
+
+
+def _key(states: Mask) -> bytes:
+    return np.packbits(states).tobytes()

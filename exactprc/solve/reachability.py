@@ -2,35 +2,34 @@
 
 from collections.abc import Sequence
 
-from flint import fmpq
+import numpy as np
 
+from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
-from exactprc.solve.bounds import FLOAT_BITS, enclose
-from exactprc.solve.collector import collector_paused
-from exactprc.solve.enclosure import Enclosure
+from exactprc.solve.bounds import enclose
+from exactprc.solve.enclosure import EXACT, FLOAT_BITS, Enclosure, zeros
 from exactprc.solve.program import Program, risk_program
 from exactprc.solve.simplex import optimise
 
-EXACT = 0
-"""The precision, otherwise a number of bits, that stands for no rounding at all."""
+__all__ = ["EXACT", "PRECISIONS", "Policy", "risk", "solve"]
 
 PRECISIONS = (FLOAT_BITS, 96, 256, EXACT)
 """From cheapest to surest. The last always gives an answer."""
 
+Policy = Sequence[int] | Indices
 
-@collector_paused()
-def risk(mdp: ExactMDP, bits: int, *, maximise: bool, start: Sequence[int] | None = None) -> Enclosure | None:
+
+def risk(mdp: ExactMDP, bits: int, *, maximise: bool, start: Policy | None = None) -> Enclosure | None:
     """V if `maximise`, else W. None only if `bits` is not EXACT and floating point gives no usable hint."""
-    program = risk_program(mdp.support, maximise=maximise)
-    zero, one = (fmpq(0), fmpq(1)) if bits == EXACT else (0, 1 << bits)
-    lower = [zero] * len(mdp.support.rows)
-    for state in program.certain:
-        lower[state] = one
-    known = Enclosure(lower, lower if bits == EXACT else lower.copy(), 1 << bits, list(program.policy))
-    return solve(mdp, program, known, start or program.policy)
+    program, certain, policy = risk_program(mdp.support, maximise=maximise)
+    lows = zeros(mdp.support.size, bits)
+    lows[certain] = lows.item(0) + (1 << bits)
+    return solve(mdp, program, Enclosure(lows, lows if bits == EXACT else lows.copy(), 1 << bits, policy.copy()), start)
 
 
-@collector_paused()
-def solve(mdp: ExactMDP, program: Program, known: Enclosure, start: Sequence[int]) -> Enclosure | None:
-    """Complete `known`, at its own precision."""
-    return (optimise if known.scale == 1 << EXACT else enclose)(mdp, program, known, start)
+def solve(mdp: ExactMDP, program: Program, known: Enclosure, start: Policy | None = None) -> Enclosure | None:
+    """Complete `known`, at its own precision. The policy `start`, or else its own, is tried first."""
+    if not program.options.size:
+        return known
+    policy = known.choices if start is None else np.asarray(start)
+    return (optimise if known.bits == EXACT else enclose)(mdp, program, known, policy)

@@ -1,73 +1,115 @@
 """The exact optimum, by the simplex method with block pivots (policy iteration) over the rationals."""
 
-from collections.abc import Sequence
+from itertools import pairwise
 
+import numpy as np
 from flint import fmpq
 
 from exactprc.model import graph
+from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
+from exactprc.solve.averages import Averages
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import Enclosure
-from exactprc.solve.program import Component, Node, Option, Program
+from exactprc.solve.program import Program
 
 _FILTER_BITS = 384
 _ZERO = fmpq(0)
 
 
-def optimise(mdp: ExactMDP, program: Program, known: Enclosure, start: Sequence[int]) -> Enclosure:
+def optimise(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> Enclosure:
     """Fill the program's unknowns into `known`. The policy `start` affects the time taken and never the values."""
-    values = known.lower
-    pick = max if program.maximise else min
-    for part in program.parts:
-        if isinstance(part, Node):
-            results = [_value_on_leaving(mdp, option, values) for option in part.options]
-            best = pick(results)
-            solved = [(part, part.options[results.index(best)], best)]
+    options = program.options
+    values = [_ZERO] * options.size + known.lows[options.outer].tolist() + [_ZERO]
+    simplex = _Simplex(Averages(mdp, options), program.basis(start).tolist(), values, 1 if program.maximise else -1)
+    for first, stop in pairwise(program.first_node.tolist()):
+        if stop == first + 1:
+            simplex.solve_node(first)
         else:
-            solved = _optimise_component(mdp, part, part.basis(start), values, 1 if program.maximise else -1)
-        for node, option, value in solved:
-            for state in node.states:
-                values[state] = value
-            program.adopt(known.policy, node, option)
+            simplex.solve_component(range(first, stop))
+    known.lows[options.states] = np.fromiter(values, object)[options.nodes]
+    program.adopt(known.choices, np.array(simplex.basis))
     return known
 
 
-def _value_on_leaving(mdp: ExactMDP, option: Option, values: Sequence[fmpq]) -> fmpq:
-    if len(option.outer) == 1:
-        return values[option.outer[0][1]]
-    row = mdp.probabilities[option.distribution]
-    value = sum([row[position] * values[target] for position, target in option.outer], _ZERO)
-    return value if len(option.outer) == len(row) else value / sum([row[position] for position, _ in option.outer])
+class _Simplex:
+    """`values` has an entry for each column, and `basis` an option for each node. Both are changed in place."""
 
+    def __init__(self, averages: Averages, basis: list[int], values: list[fmpq], sign: int) -> None:
+        options = averages.options
+        self.basis, self._values, self._sign = basis, values, sign
+        self._first_option, self._first_edge = options.first_option.data, options.first_edge.data
+        self._columns = options.columns.data
+        shares = np.fromiter(map(fmpq, averages.weights, averages.totals[options.entry_shape]), object)
+        self._probabilities = shares[options.slots].tolist()
+        self._weights = averages.weights[options.slots].tolist()
 
-def _optimise_component(
-    mdp: ExactMDP, component: Component, basis: list[Option], outer: Sequence[fmpq], sign: int
-) -> list[tuple[Node, Option, fmpq]]:
-    while True:
-        values = _basic_solution(mdp, basis, outer)
-        if not _pivot(mdp, component, basis, values, outer, sign):
-            return list(zip(component.nodes, basis, values, strict=True))
+    def solve_node(self, node: int) -> None:
+        """One that lies on no cycle."""
+        first, stop = self._first_option[node], self._first_option[node + 1]
+        best = self._average(first)
+        self.basis[node] = first
+        for option in range(first + 1, stop):
+            value = self._average(option)
+            if value > best if self._sign > 0 else value < best:
+                best, self.basis[node] = value, option
+        self._values[node] = best
 
+    def solve_component(self, nodes: range) -> None:
+        self._evaluate(nodes)
+        while self._pivot(nodes):
+            self._evaluate(nodes)
 
-def _basic_solution(mdp: ExactMDP, basis: Sequence[Option], outer: Sequence[fmpq]) -> list[fmpq]:
-    """The values under one policy. Its own graph is sparser than the component's, so it is split again."""
-    values = [_ZERO] * len(basis)
-    for block in graph.components({i: [j for _, j in option.inner] for i, option in enumerate(basis)}):
-        index = {node: i for i, node in enumerate(block)}
-        rows: list[dict[int, fmpq]] = [{} for _ in block]
-        leaving: list[list[tuple[fmpq, fmpq]]] = []
-        for node, edges in zip(block, rows, strict=True):
-            option = basis[node]
-            row = mdp.probabilities[option.distribution]
-            leaving.append([(row[position], outer[target]) for position, target in option.outer])
-            for position, target in option.inner:
-                if target in index:
-                    edges[index[target]] = edges.get(index[target], _ZERO) + row[position]
-                else:
-                    leaving[-1].append((row[position], values[target]))
-        for node, value in zip(block, _solve_block(rows, leaving), strict=True):
-            values[node] = value
-    return values
+    def _edges(self, option: int) -> range:
+        return range(self._first_edge[option], self._first_edge[option + 1])
+
+    def _average(self, option: int) -> fmpq:
+        values, columns, edges = self._values, self._columns, self._edges(option)
+        if len(edges) == 1:
+            return values[columns[edges[0]]]
+        return sum([self._probabilities[edge] * values[columns[edge]] for edge in edges], _ZERO)
+
+    def _evaluate(self, nodes: range) -> None:
+        """The values under the basis. Its own graph is sparser than the component's, so it is split again."""
+        values, columns, probabilities = self._values, self._columns, self._probabilities
+        for block in graph.components({node: [columns[e] for e in self._edges(self.basis[node])] for node in nodes}):
+            if len(block) == 1:
+                values[block[0]] = self._average(self.basis[block[0]])
+                continue
+            index = {node: i for i, node in enumerate(block)}
+            rows: list[dict[int, fmpq]] = [{} for _ in block]
+            leaving: list[list[tuple[fmpq, fmpq]]] = [[] for _ in block]
+            for node, row, exits in zip(block, rows, leaving, strict=True):
+                for edge in self._edges(self.basis[node]):
+                    if (inner := index.get(columns[edge])) is None:
+                        exits.append((probabilities[edge], values[columns[edge]]))
+                    else:
+                        row[inner] = row.get(inner, _ZERO) + probabilities[edge]
+            for node, value in zip(block, _solve_block(rows, leaving), strict=True):
+                values[node] = value
+
+    def _pivot(self, nodes: range) -> bool:
+        """Bring every violated constraint into the basis. False means dual feasibility, so the basis is optimal."""
+        first_option, values, columns = self._first_option, self._values, self._columns
+        if first_option[nodes.stop] - first_option[nodes.start] == len(nodes):
+            return False
+        edges = slice(self._first_edge[first_option[nodes.start]], self._first_edge[first_option[nodes.stop]])
+        leading = {column: _leading_bits(values[column]) for column in {*nodes, *columns[edges]}}
+        changed = False
+        for node in nodes:
+            current, best = self.basis[node], _ZERO
+            for option in range(first_option[node], first_option[node + 1]):
+                if option == current:
+                    continue
+                row = [(self._weights[edge], columns[edge]) for edge in self._edges(option)]
+                # Each difference of floors is off by less than 1, so the leading bits settle all but near ties.
+                lead = sum([weight * (leading[column] - leading[node]) for weight, column in row])
+                gain = fmpq(self._sign * lead, sum([weight for weight, _ in row]))
+                if abs(gain) < 1:
+                    gain = (self._average(option) - values[node]) * (self._sign << _FILTER_BITS)
+                if gain > best:
+                    self.basis[node], best, changed = option, gain, True
+        return changed
 
 
 def _solve_block(rows: list[dict[int, fmpq]], leaving: list[list[tuple[fmpq, fmpq]]]) -> list[fmpq]:
@@ -77,35 +119,7 @@ def _solve_block(rows: list[dict[int, fmpq]], leaving: list[list[tuple[fmpq, fmp
         return [ends[0]] * len(rows)
     exits = [sum([probability for probability, _ in edges], _ZERO) for edges in leaving]
     constants = [sum([probability * value for probability, value in edges], _ZERO) for edges in leaving]
-    if len(rows) == 1:
-        return [constants[0] / exits[0]]
     return Factors(rows, exits, pivot_order(rows)).solve(constants)
-
-
-def _pivot(
-    mdp: ExactMDP, component: Component, basis: list[Option], values: Sequence[fmpq], outer: Sequence[fmpq], sign: int
-) -> bool:
-    """Bring every violated constraint into the basis. False means dual feasibility, so the basis is optimal."""
-    if all(len(node.options) == 1 for node in component.nodes):
-        return False
-    leading = [_leading_bits(value) for value in values]
-    changed = False
-    for i, node in enumerate(component.nodes):
-        current, best = basis[i], _ZERO
-        for option in node.options:
-            if option is current:
-                continue
-            row, total = mdp.weights[option.distribution]
-            edges = [(row[position], values[j], leading[j]) for position, j in option.inner]
-            edges += [(row[position], outer[t], _leading_bits(outer[t])) for position, t in option.outer]
-            # Each difference of floors is off by less than 1, so the leading bits settle all but near ties.
-            gain = fmpq(sign * sum(weight * (bits - leading[i]) for weight, _, bits in edges), total)
-            if abs(gain) < 1:
-                exact = sum([weight * (value - values[i]) for weight, value, _ in edges], _ZERO)
-                gain = exact * fmpq(sign << _FILTER_BITS, total)
-            if gain > best:
-                basis[i], best, changed = option, gain, True
-    return changed
 
 
 def _leading_bits(value: fmpq) -> int:

@@ -1,51 +1,131 @@
-"""An upper bound, for all states at once, on the chance that one policy reaches them."""
+"""How likely one policy is to reach a state: bounded for all states at once, or more closely for one."""
 
-from collections.abc import Mapping
+from functools import cached_property
 
-from exactprc.model.exact import ExactMDP, Row
+import numpy as np
+
+from exactprc.model import graph, masks
+from exactprc.model.arrays import Indices
+from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
-from exactprc.solve.collector import collector_paused
-from exactprc.solve.elimination import Factors, pivot_order
+from exactprc.model.sparse import Mask, numbering, offsets, owners_of, spans
+from exactprc.solve.averages import Averages
+from exactprc.solve.bounds import correct, slack
+from exactprc.solve.enclosure import FLOAT_BITS, Numbers, whole_numbers
+from exactprc.solve.linear import FloatFactors
+from exactprc.solve.options import Options
 
 VISIT_SCALE = 1 << 32
 _SLACK = 16.0
 
 
-@collector_paused()
-def visit_bounds(mdp: ExactMDP, chain: Mapping[int, Row]) -> dict[int, int] | None:
-    """A y with y >= start + y P, over VISIT_SCALE: at least the expected visits. None if floating point fails.
+class Chain:
+    """The Markov chain of `policy`, on the `states` that it passes through while it stays within `going`.
 
-    `chain` has the row that the policy takes at each state that it passes through; paths end on leaving it.
+    Paths must leave `going` with probability 1. `position` has each state's place in `states`, or -1.
     """
-    support, states = mdp.support, list(chain)
-    rank = support.remember("pivot ranks", lambda: {s: r for r, s in enumerate(pivot_order(support.successors))})
-    index = {state: i for i, state in enumerate(states)}
-    rows, exits = [], []
-    for state, (targets, distribution) in chain.items():
-        weights, total = mdp.weights[distribution]
-        edges = list(zip(targets, weights, strict=True))
-        rows.append({index[t]: weight / total for t, weight in edges if t in index and t != state})
-        exits.append(sum([weight for t, weight in edges if t not in index]) / total)
-    # Rounding errs by up to 1 on every edge into a state.
-    starts = [_SLACK + 2 * len(support.predecessors[state]) + VISIT_SCALE * (state == INITIAL) for state in states]
-    try:
-        factors = Factors(rows, exits, sorted(range(len(states)), key=lambda i: rank[states[i]]))
-        visits = dict(zip(states, map(round, factors.solve_transposed(starts)), strict=True))
-    except (ArithmeticError, ValueError):
-        return None
-    return visits if arrivals(mdp, chain, visits) is not None else None
 
+    def __init__(self, mdp: ExactMDP, policy: Indices, going: Mask) -> None:
+        self._mdp = mdp
+        self.support = support = mdp.support
+        going = going & (support.first_choice[1:] > support.first_choice[:-1])
+        taken = np.zeros(len(support.choice_state), bool)
+        taken[(support.first_choice[:-1] + policy)[going]] = True
+        order, self._parents = masks.search(support, allowed=taken)
+        self._exit = int(order[~going[order]][0])
+        self.states = order[going[order]]
+        self.position = numbering(self.states, support.size)
+        self._choices = support.first_choice[self.states] + policy[self.states]
 
-def arrivals(mdp: ExactMDP, chain: Mapping[int, Row], visits: Mapping[int, int]) -> dict[int, int] | None:
-    """At least the expected arrivals at each state from elsewhere, so at least the chance of reaching it.
+    def can_pass_by(self, states: Indices) -> Mask:
+        """For each of `states`, whether some path leaves the chain without it."""
+        path = [self._exit]
+        while path[-1] != INITIAL:
+            path.append(int(self._parents[path[-1]]))
+        support = self.support
+        if not support.mask(path)[states].any():
+            return np.ones(len(states), bool)
+        first, targets = support.first_edge.data, support.targets.data
+        steps = zip(self.states.tolist(), self._choices.tolist(), strict=True)
+        necks = graph.bottlenecks({state: targets[first[choice] : first[choice + 1]] for state, choice in steps})
+        return ~support.mask(necks)[states]
 
-    None if `visits` fails its inequalities.
-    """
-    arriving, staying = dict.fromkeys(chain, 0), dict.fromkeys(chain, 0)
-    arriving[INITIAL] = VISIT_SCALE
-    for state, (targets, distribution) in chain.items():
-        weights, total = mdp.weights[distribution]
-        for target, weight in zip(targets, weights, strict=True):
-            if target in chain:
-                (staying if target == state else arriving)[target] += -(-weight * visits[state] // total)
-    return arriving if all(visits[s] >= max(0, arriving[s] + staying[s]) for s in chain) else None
+    def visits(self) -> Numbers | None:
+        """A suggestion for `arrivals`: a little more than the expected visits to each of `states`, over VISIT_SCALE."""
+        edges, sources, targets = self._edges
+        size, leaves = len(self.states), sources != targets
+        # Rounding errs by up to 1 on every edge into a state.
+        starts = _SLACK + 2.0 * np.bincount(targets[targets >= 0], minlength=size)
+        starts[self.position[INITIAL]] += VISIT_SCALE
+        if not self._factors:
+            return None
+        with np.errstate(all="ignore"):
+            leaving = np.bincount(sources[leaves], self._mdp.edge_floats[edges[leaves]], size)
+            visits = np.rint(self._factors.solve_transposed(starts) / leaving)
+        return whole_numbers(visits) if np.isfinite(visits).all() else None
+
+    def arrivals(self, visits: Numbers) -> Numbers | None:
+        """At least the expected arrivals at each of `states` from elsewhere, so at least the chance of reaching it.
+
+        None unless `visits` is a y >= 0 with y >= start + y P, where each flow is rounded up.
+        """
+        edges, sources, targets = self._edges
+        support, inner = self.support, targets >= 0
+        edges, sources, targets = edges[inner], sources[inner], targets[inner]
+        weights = self._mdp.entry_weights[support.edge_entry[edges]]
+        totals = np.array([total for _, total in self._mdp.weights], object)
+        flows = -((-visits)[sources] * weights // totals[support.distribution[self._choices]][sources])
+        arriving, stays = np.zeros(len(visits), object), sources == targets
+        arriving[self.position[INITIAL]] = VISIT_SCALE
+        np.add.at(arriving, targets[~stays], flows[~stays])
+        needed = arriving.copy()
+        needed[sources[stays]] += flows[stays]
+        return arriving if (visits >= needed).all() and visits.min() >= 0 else None
+
+    def chances(self, state: int, scale: int) -> Numbers | None:
+        """For each of `states`, at least `scale` times its chance of reaching `state`. None if floating point fails.
+
+        It is `scale` or more at `state`, and elsewhere at least its own average. `scale` is at most 2^FLOAT_BITS.
+        """
+        if not self._factors:
+            return None
+        node, size, room = self.position[state], len(self.states), slack(self._averages)
+        unit = np.zeros(size)
+        unit[node] = 1.0
+        values = np.zeros(self._averages.options.width, np.int64)
+        try:
+            with np.errstate(all="ignore"):
+                returns, steps = self._factors.solve(unit), self._steps
+                correct(
+                    values, room * steps + returns * ((scale + 1 - room * steps[node]) / returns[node]), 1 << FLOAT_BITS
+                )
+        except ArithmeticError:
+            return None
+        holds = self._averages.bound(values, 1) <= values[:size]
+        holds[node] = values[node] >= scale
+        return values[:size] if holds.all() else None
+
+    @cached_property
+    def _edges(self) -> tuple[Indices, Indices, Indices]:
+        """Those of the support that the chain takes, and the positions of their sources and targets."""
+        support, choices = self.support, self._choices
+        edges = spans(support.first_edge, choices)
+        first = offsets(support.first_edge[choices + 1] - support.first_edge[choices])
+        return edges, owners_of(first), self.position[support.targets[edges]]
+
+    @cached_property
+    def _averages(self) -> Averages:
+        return Averages(self._mdp, Options(self.support, self.position, self._choices))
+
+    @cached_property
+    def _factors(self) -> FloatFactors | None:
+        options = self._averages.options
+        try:
+            return FloatFactors(options.first_edge, options.columns, self._averages.floats)
+        except ArithmeticError:  # a pivot underflowed
+            return None
+
+    @cached_property
+    def _steps(self) -> Numbers:
+        assert self._factors
+        return self._factors.solve(np.ones(len(self.states)))

@@ -4,7 +4,7 @@ import networkx as nx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactprc.model import graph
+from exactprc.model import graph, masks
 from tests.brute_force import BruteForce, absorption
 from tests.random_models import random_mdps, to_exact
 
@@ -42,4 +42,6 @@ def test_end_components_are_the_largest_sets_in_which_a_policy_can_circle(plain)
     subsets = (frozenset(each) for size in range(2, 7) for each in combinations(support.states, size))
     closed = list(filter(circles, subsets))
     largest = {states for states in closed if not any(states < other for other in closed)}
-    assert set(map(frozenset, graph.end_components(support, support.states))) == largest
+    _, labels = masks.end_components(support, support.is_reachable)
+    found = {frozenset(state for state in support.states if labels[state] == label) for label in labels}
+    assert {states for states in found if len(states) > 1} == largest

@@ -72,24 +72,25 @@ def test_a_guide_with_another_graph_is_ignored():
 
 def witness(instance):
     assert instance.verdicts
-    return [
-        (bits, stage.min_risk, stage.max_risk, stage.programs, stage.visits) for bits, stage in instance.stages.items()
-    ]
+    found = []
+    for bits, stage in instance.stages.items():
+        bounds = [stage.min_risk, stage.max_risk, *filter(None, stage.programs.values())]
+        found.append((bits, list(stage.programs), [(b.lower, b.upper, b.policy) for b in bounds], stage.visits))
+    return found
 
 
 @pytest.mark.parametrize("two_way", [True, False])
-def test_on_the_grid_any_guide_gives_the_exact_verdicts_and_is_left_as_it_was(two_way):
+def test_on_the_grid_any_guide_gives_the_exact_verdicts_whatever_it_was_asked_before(two_way):
     instantiate = Instantiator(grid(1, two_way=two_way).build())
     points = [grid(1, gap=gap).point(index) for index in range(2) for gap in (None, 0, HAIR, Fraction(1, 10**18))]
     mdps = list(map(instantiate, points))
     expected = [Instance(mdp, None, (EXACT,)).verdicts for mdp in mdps]
     for first in mdps[:4]:
         guide = Instance(first)
-        untouched = witness(guide)
         for mdp, verdicts in zip(mdps, expected, strict=True):
             instance = Instance(mdp, guide)
             assert instance.verdicts == verdicts
-        assert witness(guide) == untouched == witness(Instance(first))
+            assert witness(instance) == witness(Instance(mdp, Instance(first)))
         for stage in instance.stages.values():
             assert_stage_is_witness(stage)
 

@@ -1,23 +1,27 @@
 from hypothesis import given
 
 from exactprc.solve.reachability import EXACT, risk
-from exactprc.solve.visits import VISIT_SCALE, arrivals, visit_bounds
+from exactprc.solve.visits import VISIT_SCALE, Chain
 from tests.brute_force import absorption
 from tests.random_models import random_mdps, to_exact
 from tests.solve.witnesses import exact
 
 
 @given(random_mdps())
-def test_arrivals_bound_the_chance_of_reaching_each_state(plain):
+def test_arrivals_and_chances_bound_the_chance_of_reaching_each_state(plain):
     mdp, _ = to_exact(plain)
     most, support = risk(mdp, EXACT, maximise=True), mdp.support
-    chain = {s: support.rows[s][most.policy[s]] for s in support.states if support.rows[s] and most.lower[s] > 0}
-    if 0 not in chain:
+    if not (support.rows[0] and most.lower[0] > 0):
         return
-    visits = visit_bounds(mdp, chain)
+    chain = Chain(mdp, most.choices, most.lows > 0)
     edges = {state: {} for state in support.states}
-    for state, (targets, distribution) in chain.items():
+    for state in chain.states.tolist():
+        targets, distribution = support.rows[state][most.policy[state]]
         edges[state] = dict(zip(targets, map(exact, mdp.probabilities[distribution]), strict=True))
-    for state, bound in arrivals(mdp, chain, visits).items():
-        assert bound >= absorption(edges, {state})[0] * VISIT_SCALE
-    assert arrivals(mdp, chain, visits | {0: VISIT_SCALE - 1}) is None
+    visits = chain.visits()
+    for state, bound in zip(chain.states.tolist(), chain.arrivals(visits), strict=True):
+        chance = absorption(edges, {state})[0]
+        assert bound >= chance * VISIT_SCALE
+        assert 0 <= chain.chances(state, 2**40).item(0) - chance * 2**40 < 2**16
+    visits[0] = VISIT_SCALE - 1
+    assert chain.arrivals(visits) is None

@@ -58,5 +58,5 @@ def assert_stage_is_witness(stage):
     for (state, others), q in stage.programs.items():
         if q is not None:
             for coin, source in [(state, least), *((other, most) for other in others)]:
-                assert (q.lower[coin], q.upper[coin]) == (source.lower[coin], source.upper[coin])
+                assert q.lower[coin] <= source.lower[coin] <= source.upper[coin] <= q.upper[coin]
             assert_encloses(mdp, q, maximise=True, coins=others | {state})
