@@ -84,6 +84,8 @@ class Instantiator:
         if missing := [name for name in model.needed_parameters if name not in point]:
             example = ",".join(f"{name}=..." for name in missing)
             raise InputError(f"no value for the parameter {', '.join(missing)}; give it with --const {example}")
+        if fault := model.ranges.fault(point):
+            raise InputError(_located(fault, point, sample))
         try:
             values = model.functions.evaluate(point)
         except InputError as error:

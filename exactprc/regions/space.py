@@ -131,4 +131,12 @@ def spaces(study: Study) -> list[Space]:
             "regions are weighed by a distribution, and this study has only a list of samples; "
             "give each parameter a law, as in --param 'p=uniform(0.1,0.2)', and no samples file"
         )
+    # Regions prove whole boxes, without making the instance at each point.
+    for component in study.distribution.components:
+        box = {
+            name: (Fraction(0), Fraction(1)) if isinstance(law, Dirichlet) else law.support()
+            for names, law in component.parameters
+            for name in names
+        }
+        study.model.ranges.check_box(box)
     return [Space(component, study.model.needed_parameters) for component in study.distribution.components]
