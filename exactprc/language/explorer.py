@@ -60,7 +60,7 @@ class Explorer:
 
     def explore(
         self,
-        initial: list[State] | State,
+        initial: Sequence[State],
         effect: Compiled | None,
         *,
         safe: Compiled | None = None,
@@ -73,7 +73,7 @@ class Explorer:
         a choice. `stopped` lists the states outside the effect that are not expanded, because they fail the test
         `safe` (the a of `a U b`) or are first met after `depth` steps; `unsafe` those of the first kind.
         """
-        starts = [self._packing.pack(enumerate(each)) for each in (initial if isinstance(initial, list) else [initial])]
+        starts = [self._packing.pack(enumerate(each)) for each in initial]
         if len(starts) > 1:
             self._packed.append(starts[0])
             self._add_first_step(len(starts), uniform)

@@ -1,6 +1,6 @@
 """The choices and valuations of a model as arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from typing import Any, TypeVar, overload
@@ -134,3 +134,39 @@ def variable_column(model: ParametricMDP, position: int) -> NDArray[np.generic]:
     # Left to itself, NumPy would round some whole numbers past 63 bits to floats.
     fits = all(isinstance(value, int) and -(2**63) <= value < 2**63 for value in set(values))
     return np.array(values, np.int64 if fits else object)
+
+
+def alike_states(
+    model: ParametricMDP, positions: Iterable[int], sets: Iterable[Collection[int]] = ()
+) -> tuple[Indices, Indices]:
+    """Group the states that agree on these variables, and lie in the same of these sets.
+
+    Gives the first state of each group, in ascending order, and the group of each state.
+    """
+    count = len(model.valuations)
+    columns = [variable_column(model, position) for position in positions]
+    for members in sets:
+        columns.append(np.zeros(count, bool))
+        columns[-1][np.fromiter(members, np.int64)] = True
+    groups, size = np.zeros(count, np.int64), 1
+    for column in columns:
+        codes, width = _codes(column)
+        groups, size = groups * width + codes, size * width
+        if size > count:
+            groups, size = _codes(groups)
+    first = np.full(size, count)
+    np.minimum.at(first, groups, np.arange(count))
+    ascending = np.sort(first[first < count])
+    return ascending, np.searchsorted(ascending, first)[groups]
+
+
+def _codes(column: Column) -> tuple[Indices, int]:
+    """A number for each entry, equal where they are equal, and a bound on these that is at most their count."""
+    if column.dtype == object:
+        numbers: dict[object, int] = {}
+        return np.array([numbers.setdefault(value, len(numbers)) for value in column], np.int64), len(numbers)
+    low, high = int(column.min()), int(column.max())
+    if high - low < len(column):
+        return column.astype(np.int64) - low, high - low + 1
+    values, codes = np.unique(column, return_inverse=True)
+    return codes, len(values)
