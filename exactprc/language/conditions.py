@@ -1,8 +1,10 @@
 """Conditions: boolean expressions over the variables, formulas and labels of a model that is already built."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from exactprc.errors import InputError, suggestion
 from exactprc.language import closures
@@ -12,8 +14,9 @@ from exactprc.language.parser import parse_expression
 from exactprc.language.syntax import Node, fold, located, reference
 from exactprc.language.typecheck import literal_type
 from exactprc.language.vocabulary import definitions_in
+from exactprc.model.arrays import Indices, alike_states
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import ParametricMDP
+from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.model.values import describe
 from exactprc.rationals import shorten
 
@@ -75,7 +78,8 @@ class Scope:
         compiled = self.compile(tree)
         if compiled.type != "bool":
             raise InputError(f"it is a number ({compiled.type}), not true or false; compare it with something")
-        return frozenset(state for state, value in enumerate(self.values(compiled)) if value)
+        values, groups = self._by_group(compiled)
+        return frozenset(np.flatnonzero(np.array(values, bool)[groups]).tolist())
 
     def compile(self, tree: Node) -> Compiled:
         compiled = self._compiler.compile(tree)
@@ -83,17 +87,26 @@ class Scope:
             raise InputError(f"it uses the parameter {compiled.parameter}, but a condition speaks of states alone")
         return compiled
 
-    def values(self, expression: Compiled) -> Iterator[Any]:
+    def values(self, expression: Compiled) -> list[Any]:
         """Its value in each state. A first step that was added to choose among initial states has None."""
+        values, groups = self._by_group(expression)
+        return [values[group] for group in groups.tolist()]
+
+    def _by_group(self, expression: Compiled) -> tuple[list[Any], Indices]:
+        """Its value for each group of states that it cannot tell apart, and the group of each state."""
         model, run = self.model, closures.evaluator(expression)
-        reads_marks = expression.reads >> len(model.variables)
-        for state, valuation in enumerate(model.valuations):
+        positions = [each for each in closures.read_indices(expression.reads) if each < len(model.variables)]
+        marks = self.marks.values() if expression.reads >> len(model.variables) else ()
+        first, groups = alike_states(model, positions, [model.effect, [INITIAL], *marks])
+        values = []
+        for state in first.tolist():
             try:
-                yield None if model.is_added_start(state) else run((*valuation, state) if reads_marks else valuation)
+                values.append(None if model.is_added_start(state) else run((*model.valuations[state], state)))
             except InputError as error:
                 if state not in model.effect:
                     raise InputError(f"in state {model.state_name(state)}, {error}") from None
-                yield None
+                values.append(None)
+        return values, groups
 
     def _bind_mark(self, name: str) -> None:
         self._compiler.bindings[name] = Compiled("bool", _bears(self.marks, name), reads=1 << len(self.model.variables))
