@@ -19,6 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::exactprc.InputWarning")
 
 models = random_mdps(shapes=SHAPES) | random_mdps(max_states=9, shapes=SHAPES + NEAR_TIES)
 ladders = st.sampled_from([PRECISIONS, (EXACT,)])
+versions = st.sampled_from([1, 2])
 seeds = st.integers(0, 2**32).map(random.Random)
 
 
@@ -78,17 +79,17 @@ def mutate(records, rng):
 
 
 @settings(max_examples=300)
-@given(models, ladders, seeds)
-def test_an_honest_instance_is_accepted(mdp, precisions, rng):
+@given(models, ladders, versions, seeds)
+def test_an_honest_instance_is_accepted(mdp, precisions, version, rng):
     model = to_model(mdp)
-    assert_true_of(model, of_instance(model, members=some_set(model, rng), precisions=precisions).check())
+    assert_true_of(model, of_instance(model, members=some_set(model, rng), precisions=precisions, version=version).check())
 
 
 @settings(max_examples=300)
-@given(models, ladders, seeds)
-def test_a_mutated_instance_says_nothing_false(mdp, precisions, rng):
+@given(models, ladders, versions, seeds)
+def test_a_mutated_instance_says_nothing_false(mdp, precisions, version, rng):
     model = to_model(mdp)
-    document = of_instance(model, precisions=precisions)
+    document = of_instance(model, precisions=precisions, version=version)
     if rng.random() < 0.5:
         document.call(rng.choice(document.model["states"]), rng.choice("CTtn"))
     for _ in range(rng.randint(1, 2)):
@@ -98,11 +99,11 @@ def test_a_mutated_instance_says_nothing_false(mdp, precisions, rng):
 
 
 @settings(max_examples=200)
-@given(models, ladders, seeds)
-def test_the_proof_for_a_similar_model_says_nothing_false(mdp, precisions, rng):
+@given(models, ladders, versions, seeds)
+def test_the_proof_for_a_similar_model_says_nothing_false(mdp, precisions, version, rng):
     model = to_model(mdp)
     similar = reweighted(mdp, lambda: Fraction(rng.randint(1, 3), 4) if rng.random() < 0.2 else None)
-    document, honest = of_instance(to_model(similar), precisions=precisions), of_instance(model)
+    document, honest = of_instance(to_model(similar), precisions=precisions, version=version), of_instance(model, version=version)
     document.model, document.choices = honest.model, honest.choices
     with contextlib.suppress(checker.Rejected):
         assert_true_of(model, document.check())
@@ -133,10 +134,10 @@ def assert_study_claims(claims, truth):
 
 
 @settings(max_examples=80)
-@given(random_mdps(), seeds)
-def test_an_honest_study_is_accepted_and_a_mutated_one_says_nothing_false(mdp, rng):
+@given(random_mdps(), versions, seeds)
+def test_an_honest_study_is_accepted_and_a_mutated_one_says_nothing_false(mdp, version, rng):
     study = random_study(mdp, rng)
-    document, truth = of_study(study), exactprc.analyze(study)
+    document, truth = of_study(study, version), exactprc.analyze(study)
     assert_study_claims(document.check(), truth)
     mutate([document.claims] if rng.random() < 0.6 else [document.samples], rng)
     with contextlib.suppress(checker.Rejected):
