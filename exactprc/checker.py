@@ -996,7 +996,7 @@ class Findings:
         bound = self.model.meter.share(stated["at_least"])
         check_bound("the bound on explained samples", samples, self.explained, bound, risk)
         among = self.among and described(self.among)
-        return {"findings": self.tally.proved(samples, risk), "explained": stated, "among": among}
+        return {"claims": self.tally.proved(samples, risk), "explained": stated, "among": among}
 
 
 class Study:
@@ -1241,6 +1241,7 @@ NODE_OPERANDS: dict[str, tuple[type, ...]] = {
 }
 NAME = re.compile(r'(?!true$|false$)([^\W\d]\w*(\.\w+)*|`[^`"]*`)(\[[0-9]+\])*|"[^"]*"')
 NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+|/[1-9][0-9]*)?")
+QUESTION_KEY = re.compile(r"properties|property|initial|policy|policy_sha256|policy_at\..+")
 WHOLE = re.compile(r"0|-?[1-9][0-9]{0,999}")
 
 LIMITS = {"max_bytes": 2**31, "max_line_bytes": 2**27, "max_number_digits": 10**5}  # bytes after decompression
@@ -1495,7 +1496,8 @@ def read_model(reader: Reader) -> Model:
     model = Model(record, choices, constants, reader.meter)
     given = [name for name, _ in source["constants"]] + list(model.parameters | set(source["taken_over"]))
     require(len(set(given)) == len(given), "format", "a constant is repeated, or is a parameter too")
-    require(is_rising([key for key, _ in source.get("question", [])]), "format", "the question has a repeated key")
+    keys = [key for key, _ in source.get("question", [])]
+    require(is_rising(keys) and all(map(QUESTION_KEY.fullmatch, keys)), "format", "the question has other keys")
     require(re.fullmatch("([0-9a-f]{64})?", source["sha256"]), "format", "the hash of the source is none")
     return model
 

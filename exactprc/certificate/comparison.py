@@ -1,8 +1,7 @@
-"""Comparing a checked certificate with a model that was built from its source. Each function gives what differs."""
+"""Comparing a checked certificate with a model that was built from its source."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import Any
 
 from exactprc import checker
@@ -11,7 +10,7 @@ from exactprc.certificate.records import Record, choice_records, model_record
 from exactprc.errors import InputError
 from exactprc.language.conditions import Condition, Scope
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import brief_text, shorten
+from exactprc.rationals import shorten
 from exactprc.sampling.study import StatedClaim
 
 
@@ -25,21 +24,21 @@ class Comparison:
     def difference(self) -> str | None:
         return self._in_structure() or next(filter(None, map(self._in_condition, self.certified.conditions)), None)
 
-    def in_claims(self, certified: Sequence[Record], wanted: Sequence[StatedClaim]) -> str | None:
-        """Two wordings of one set of states are the same claim."""
+    def matching(self, certified: Sequence[Record], wanted: Sequence[StatedClaim]) -> list[Record | None]:
+        """For each wanted claim, a certified one of its own. Two wordings of one set of states are the same claim."""
         number = self.certified.meter.number
-        left = [
-            (self._named(condition.states), number(claim["recall"]), number(claim["precision"]))
-            for claim, condition in zip(certified, self.certified.conditions, strict=True)
-        ]
-        for claim in wanted:
-            recall, precision = claim.recall or Fraction(0), claim.precision or Fraction(0)
-            key = self._built_names(self._satisfying(claim.cause)), recall, precision
-            if key not in left:
-                shares = f"recall {brief_text(recall)} and precision {brief_text(precision)}"
-                return f"the claim '{shorten(claim.cause, 200)}' with {shares} is not certified"
-            left.remove(key)
-        return f"the certificate has {len(certified)} claims, not {len(wanted)}" if left else None
+        unmatched: dict[object, list[Record]] = {}
+        for claim, condition in zip(certified, self.certified.conditions, strict=True):
+            key = self._named(condition.states), number(claim["recall"]), number(claim["precision"])
+            unmatched.setdefault(key, []).append(claim)
+
+        def match(claim: StatedClaim) -> Record | None:
+            equal = unmatched.get(
+                (self._built_names(self._satisfying(claim.cause)), claim.recall or 0, claim.precision or 0)
+            )
+            return equal.pop() if equal else None
+
+        return [match(claim) for claim in wanted]
 
     def _in_structure(self) -> str | None:
         terms: dict[tuple[Any, ...], int] = {}
@@ -83,11 +82,11 @@ class Comparison:
         scope = Scope(self.built)
         return scope.states(scope.parse(text)) - self.built.effect
 
-    def _named(self, states: Iterable[int]) -> set[str]:
-        return {self.names[state] for state in states}
+    def _named(self, states: Iterable[int]) -> frozenset[str]:
+        return frozenset(self.names[state] for state in states)
 
-    def _built_names(self, states: Iterable[int]) -> set[str]:
-        return set(map(self.built.state_name, states))
+    def _built_names(self, states: Iterable[int]) -> frozenset[str]:
+        return frozenset(map(self.built.state_name, states))
 
 
 def _respelled(name: str, built: ParametricMDP) -> str:

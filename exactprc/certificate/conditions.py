@@ -1,5 +1,6 @@
 """A condition as the list of nodes that the checker evaluates and prints."""
 
+from fractions import Fraction
 from typing import Any
 
 from flint import fmpq
@@ -95,5 +96,10 @@ def _literal(value: bool | int | fmpq) -> str:
         return exact_text(value)
     if value.q == 1:
         return exact_text(value) + ".0"
-    text = number_text(to_fraction(value))
+    return plain_number(to_fraction(value))
+
+
+def plain_number(value: Fraction) -> str:
+    """A decimal if that is short and needs no exponent, else a fraction."""
+    text = number_text(value)
     return text if checker.NUMBER.fullmatch(text) else exact_text(value)

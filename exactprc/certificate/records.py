@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from exactprc.causality.results import Causes
-from exactprc.certificate.conditions import condition_nodes
+from exactprc.certificate.conditions import condition_nodes, plain_number
 from exactprc.model.functions import Term
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.source import Source
@@ -16,7 +16,7 @@ from exactprc.sampling.study import Drawn, Samples, Study
 
 Record = dict[str, Any]
 
-POLICY_AT = "policy_at."
+_POLICY_AT = "policy_at."
 
 
 def model_record(model: ParametricMDP) -> Record:
@@ -48,8 +48,15 @@ def choice_records(model: ParametricMDP) -> Iterator[list[Record]]:
 
 def question_record(source: Source) -> list[list[str]]:
     question = source.question()
-    point = {POLICY_AT + name: value for name, value in question.pop("policy_at", {}).items()}
+    point = {_POLICY_AT + name: value for name, value in question.pop("policy_at", {}).items()}
     return [[key, text] for key, text in sorted((question | point).items())]
+
+
+def question_in(pairs: list[list[str]]) -> dict[str, Any]:
+    """The reverse of `question_record`."""
+    point = {key.removeprefix(_POLICY_AT): text for key, text in pairs if key.startswith(_POLICY_AT)}
+    question = {key: text for key, text in pairs if not key.startswith(_POLICY_AT)}
+    return {**question, "policy_at": point} if point else question
 
 
 def point_record(point: Point) -> list[list[str]]:
@@ -124,8 +131,8 @@ def _claims(model: ParametricMDP, tally: Tally) -> list[Record]:
     return [
         {
             "condition": condition_nodes(model, claim.condition),
-            "recall": exact_text(claim.recall),
-            "precision": exact_text(claim.precision),
+            "recall": plain_number(claim.recall),
+            "precision": plain_number(claim.precision),
             "count": count,
             "at_least": decimal_text(bound),
         }

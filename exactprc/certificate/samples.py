@@ -67,6 +67,14 @@ def settings_of(claims: Record) -> Iterator[tuple[str, Fraction]]:
     yield from ((key, Fraction(claims["drawn"][key])) for key in ("seed", "grid_digits") if claims["drawn"])
 
 
+def flag(key: str) -> str:
+    return {"constants": "--const", "parameters": "--param"}.get(key, "--" + key.replace("_", "-"))
+
+
+def setting_text(value: Fraction | int) -> str:
+    return str(value) if value.denominator == 1 else brief_text(Fraction(value))
+
+
 def _instance_difference(point: dict[str, str], study: Study) -> str | None:
     if isinstance(study.search, Listed):
         return f"its samples are the rows of {study.search.origin}, but one instance is certified"

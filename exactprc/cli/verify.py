@@ -4,7 +4,17 @@ import argparse
 from typing import Any
 
 from exactprc import checker, settings
-from exactprc.cli.arguments import add_limits, add_progress, assignments, laws, limits, quantity, shows_progress
+from exactprc.cli.arguments import (
+    add_limits,
+    add_progress,
+    add_question,
+    assignments,
+    laws,
+    limits,
+    quantity,
+    question_options,
+    shows_progress,
+)
 from exactprc.cli.output import Output, json_object
 from exactprc.cli.verify_text import verification_lines
 from exactprc.jobs.verify import SETTING_KEYS, verify_with
@@ -33,6 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--recall", type=quantity, metavar="R")
     add("--precision", type=quantity, metavar="P")
 
+    add_question(parser)
+
     add = parser.add_argument_group("settings that the certificate must have").add_argument
     for key in SETTING_KEYS:
         is_share = key in ("delta", "beta")
@@ -43,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Output:
     sizes = {name: settings.whole(getattr(arguments, name), name, 1) for name in checker.LIMITS}
-    stated = {key: getattr(arguments, key) for key in _AS_GIVEN}
+    stated = {key: getattr(arguments, key) for key in _AS_GIVEN} | question_options(arguments)
     stated |= {"constants": assignments(arguments.const, "--const"), "parameters": laws(arguments.param)}
     with working("checking", shows_progress(arguments)):
         result = verify_with(

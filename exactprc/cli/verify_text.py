@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from exactprc.certificate.records import POLICY_AT
-from exactprc.certificate.samples import law_text
+from exactprc.certificate.records import question_in
+from exactprc.certificate.samples import flag, law_text
 from exactprc.cli.output import WIDTH, set_text, table
 from exactprc.jobs.verify import Verification
 from exactprc.limits import Limits
@@ -47,7 +47,8 @@ def _claim_lines(claims: Record) -> Iterator[str]:
 
 def _one_claim(title: str, claim: Record, claims: Record, samples: int | None) -> Iterator[str]:
     effect = claims["source"]["effect"]
-    yield f"{title}: under every policy, the effect {effect} becomes more likely the first time that"
+    policies = "every policy" + " that --policy leaves open" * _has_policy(claims)
+    yield f"{title}: under {policies}, the effect {effect} becomes more likely the first time that"
     yield from _condition_lines(claim)
     if (recall := _brief(claim["recall"])) != "0":
         yield f"  and a share of at least {recall} of the runs that reach the effect pass this first (recall)"
@@ -71,7 +72,7 @@ def _condition_lines(condition: Record) -> Iterator[str]:
 
 def _study_lines(claims: Record) -> Iterator[str]:
     validation = claims["validation"]
-    if "findings" in claims:
+    if "claims" in claims:
         yield from _finding_lines(claims, validation["samples"])
         yield ""
     yield (
@@ -90,7 +91,7 @@ def _study_lines(claims: Record) -> Iterator[str]:
 
 
 def _finding_lines(claims: Record, samples: int) -> Iterator[str]:
-    for number, finding in enumerate(claims["findings"], 1):
+    for number, finding in enumerate(claims["claims"], 1):
         yield from _one_claim(f"Finding {number}", finding, claims, samples)
     explained, among = claims["explained"], claims["among"]
     yield (
@@ -104,6 +105,10 @@ def _finding_lines(claims: Record, samples: int) -> Iterator[str]:
         yield "These bounds are from reused rows, and are no guarantee."
     else:
         yield f"Together these bounds have confidence {_brief(claims['beta'])}, apart from those below."
+
+
+def _has_policy(claims: Record) -> bool:
+    return any(key == "policy" for key, _ in claims["source"].get("question", []))
 
 
 def _reuses(claims: Record) -> bool:
@@ -146,11 +151,10 @@ def _source_lines(claims: Record) -> Iterator[str]:
     source = claims["source"]
     constants = "".join(f", {name}={value}" for name, value in source["constants"])
     yield f"Model: {source['name']}, effect {source['effect']}{constants}"
-    for key, text in source.get("question", []):
-        if key.startswith(POLICY_AT):
-            yield f"  --policy-at {key.removeprefix(POLICY_AT)}={text}"
-        elif key != "policy_sha256":
-            yield f"  --{key} {text}" + (": the model keeps only this policy's choices" if key == "policy" else "")
+    question = question_in(source.get("question", []))
+    if "policy_at" in question:
+        question["policy_at"] = ",".join(f"{name}={value}" for name, value in question["policy_at"].items())
+    yield from (f"  {flag(key)} {text}" for key, text in question.items() if key != "policy_sha256")
     yield from (f"  Repaired: {repair}" for repair in source["repairs"])
     if point := claims.get("point"):
         yield "  at " + ", ".join(f"{name}={_brief(value)}" for name, value in point.items())

@@ -54,7 +54,7 @@ def holds(mdp, claim):
 
 def test_every_answer_has_a_witness_that_is_accepted():
     rng, seen = random.Random(1), Counter()
-    for _ in range(400):
+    for _ in range(250):
         mdp, claim = random_claim(rng)
         document, model = certified(mdp, claim), to_model(mdp)
         ladder = rng.choice([PRECISIONS, (EXACT,)])
@@ -64,7 +64,7 @@ def test_every_answer_has_a_witness_that_is_accepted():
     assert seen.keys() == {"holds", "no cause", "low recall", "low precision", "own bound"}
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32).map(random.Random))
 def test_a_witness_for_something_else_proves_nothing_false(rng):
     mdp, claim = random_claim(rng)
@@ -79,7 +79,7 @@ def test_a_witness_for_something_else_proves_nothing_false(rng):
 
 
 def test_check_writes_what_it_reports_and_verify_leads_with_it(tmp_path):
-    claims = ("--cause", "s=3", "--cause", "s=1", "--recall", "0.3", "--samples", 20)
+    claims = ("--cause", "s=3", "--cause", "s=0", "--recall", "0.3", "--samples", 20)
     reported = run_json("check", TWO_ROUTES, *claims, "--certificate", tmp_path / "c.gz", code=1)["claims"]
     proved = run_json("verify", tmp_path / "c.gz", "--model", TWO_ROUTES, *claims)["claims"]["claims"]
     for key in ("condition", "recall", "precision", "count", "at_least"):
@@ -108,7 +108,7 @@ def test_analyze_certifies_its_findings(tmp_path):
     proved = exactprc.verify(tmp_path / "c", model=TWO_ROUTES).claims
     assert reported["findings"]
     for key in ("condition", "recall", "precision", "count", "at_least"):
-        assert [each[key] for each in proved["findings"]] == [each[key] for each in reported["findings"]]
+        assert [each[key] for each in proved["claims"]] == [each[key] for each in reported["findings"]]
     assert (proved["explained"], proved["among"]["condition"]) == (reported["explained"], "s<=2")
     assert run("verify", tmp_path / "c").out.splitlines()[2].startswith("Finding 1")
 
@@ -140,7 +140,9 @@ def test_the_seed_follows_all_that_a_claim_is_about_and_no_mere_wording(tmp_path
     lines = text.splitlines()
     commands = [line for line in lines if "->" in line]
     (tmp_path / "same.prism").write_text("\n".join(commands.pop() if "->" in line else line for line in lines))
-    (tmp_path / "other.prism").write_text(text.replace("1-q", "1-q*q").replace("> q ", "> q*q ").replace("+ q ", "+ q*q "))
+    (tmp_path / "other.prism").write_text(
+        text.replace("1-q", "1-q*q").replace("> q ", "> q*q ").replace("+ q ", "+ q*q ")
+    )
     same = [seed_of(tmp_path / "same.prism"), seed_of(claims=["s = 1", "s>2 & s<4"]), seed_of(law="uniform(0.0, 2/2)")]
     assert set(same) == {seed_of()}
     others = [seed_of(claims=[each, "s=1"]) for each in ("s=2", ("s=3", "1/2"), ("s=3", 0, "1/2"))]

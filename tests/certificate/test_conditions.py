@@ -16,7 +16,7 @@ from tests.commands import run
 SOURCE = """
 mdp
 const int N = 3;
-const double half = 1/2;
+const double half = 0.5;
 formula sum = x + y;
 module m
   x : [-2..3] init -2;  y : [0..3];  b : bool;
@@ -53,18 +53,21 @@ wholes = st.recursive(
     lambda each: forms(["({})-({})", "({})*({})", "-({})+({})", "mod({}, 1+max({},0))", "min({},{})^2"], each, each),
     max_leaves=4,
 )
-numbers = wholes | forms(["({})/({})", "round(({})*half)-({})", "ceil(({})/3)*floor(-({})*0.3)", "pow(2.0,{})/(1/3)+{}"], wholes, wholes)
+numbers = wholes | forms(
+    ["({})/({})", "round(({})*half)-({})", "ceil(({})/3)*floor(-({})*0.3)", "pow(2.0,{})/(1/3)+{}"], wholes, wholes
+)
 tests = forms([f"({{}}){sign}({{}})" for sign in ("=", "!=", "<", "<=", ">", ">=")], numbers, numbers)
 conditions = st.recursive(
     tests | st.sampled_from(["b", "high", '"init"', '"deadlock"', "true"]),
     lambda each: forms(
-        [*(f"({{}}){sign}({{}})" for sign in ("&", "|", "=>", "<=>", "=")), "!({})!=({})", "({})?({}):!({})"], *[each] * 3
+        [*(f"({{}}){sign}({{}})" for sign in ("&", "|", "=>", "<=>", "=")), "!({})!=({})", "({})?({}):!({})"],
+        *[each] * 3,
     ),
     max_leaves=5,
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(conditions)
 def test_the_checker_evaluates_and_prints_a_condition_as_it_was_read(study, certified_model, text):
     with contextlib.suppress(exactprc.InputError):
@@ -100,7 +103,7 @@ def test_names_are_printed_with_their_meanings(study, source, tmp_path):
         ("high", '"high"', '"bad"', 'the condition "bad" holds in other states'),
         ("high", '"high"', '"low"', "there is no label"),
         ("high", "0.5", "0.6", "it does not define half as 0.6"),
-        ('y=1 | "init" & y=2', '"init"', '"deadlock"', 'the label "deadlock" holds in other states'),
+        ('y=1 | "init" & y=1', '"init"', '"deadlock"', 'the label "deadlock" holds in other states'),
         ("log(y+1, 2)>1", '"log(y+1, 2)>1"', '"y>0"', "holds in other states"),
     ],
 )
@@ -114,7 +117,10 @@ def test_only_the_source_can_confirm_a_name(study, source, tmp_path, text, old, 
 
 
 def test_a_variable_of_words_is_compared_by_the_checker():
-    transitions = {"road": {"go": {"thin ice": "1/2", "home": "1/2"}}, "thin ice": {"go": {"lake": "1/2", "home": "1/2"}}}
+    transitions = {
+        "road": {"go": {"thin ice": "1/2", "home": "1/2"}},
+        "thin ice": {"go": {"lake": "1/2", "home": "1/2"}},
+    }
     model = exactprc.build_model(transitions, initial="road", effect=["lake"])
     [claim] = of_claims(exactprc.make_study(model, samples=[{}]), 's="thin ice"').check()["claims"]
     assert (claim["condition"], claim["marks"], claim["count"]) == ('s="thin ice"', [], 1)

@@ -8,6 +8,8 @@ import pytest
 from exactprc import checker
 from tests.certificate.forgeries_of_format_2 import FORGERIES
 
+pytestmark = pytest.mark.filterwarnings("ignore::exactprc.InputWarning")
+
 
 def named(forgeries):
     return pytest.mark.parametrize("forgery", forgeries, ids=lambda each: each.make.__name__)

@@ -82,7 +82,9 @@ def mutate(records, rng):
 @given(models, ladders, versions, seeds)
 def test_an_honest_instance_is_accepted(mdp, precisions, version, rng):
     model = to_model(mdp)
-    assert_true_of(model, of_instance(model, members=some_set(model, rng), precisions=precisions, version=version).check())
+    assert_true_of(
+        model, of_instance(model, members=some_set(model, rng), precisions=precisions, version=version).check()
+    )
 
 
 @settings(max_examples=300)
@@ -103,7 +105,10 @@ def test_a_mutated_instance_says_nothing_false(mdp, precisions, version, rng):
 def test_the_proof_for_a_similar_model_says_nothing_false(mdp, precisions, version, rng):
     model = to_model(mdp)
     similar = reweighted(mdp, lambda: Fraction(rng.randint(1, 3), 4) if rng.random() < 0.2 else None)
-    document, honest = of_instance(to_model(similar), precisions=precisions, version=version), of_instance(model, version=version)
+    document, honest = (
+        of_instance(to_model(similar), precisions=precisions, version=version),
+        of_instance(model, version=version),
+    )
     document.model, document.choices = honest.model, honest.choices
     with contextlib.suppress(checker.Rejected):
         assert_true_of(model, document.check())

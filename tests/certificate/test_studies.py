@@ -1,5 +1,8 @@
 """What ties a certificate to a study: each of these is true of its own model and samples, and false of the study's."""
 
+import re
+import shutil
+
 import pytest
 
 import exactprc
@@ -7,6 +10,7 @@ from exactprc import checker
 from exactprc.sampling.cautions import also_search, warn_of_samples
 from tests.certificate.documents import Document, of_study
 from tests.commands import refusal, run, run_json
+from tests.paths import MODELS
 
 PUMP = """
 mdp
@@ -66,7 +70,12 @@ def said(*flags, code=0):
         ("analyze", "drawn.toml", ["--validation-file", "b.csv"], "validation samples are drawn, not supplied"),
         ("analyze", "table.toml", ["--samples-file", "reused.csv"], "search samples are not the rows of a.csv"),
         ("analyze", "table.toml", ["--validation-file", "reused.csv"], "validation samples are not the rows of b.csv"),
-        ("check", "table.toml", ["--cause", "s=2", "--samples-file", "b.csv"], "samples are not the rows of a.csv"),
+        (
+            "check",
+            "table.toml",
+            ["--cause", "s=2", "--samples-file", "reused.csv"],
+            "samples are not the rows of a.csv",
+        ),
         ("check", "claims.toml", ["--recall", "0.1"], "'s=2' with recall 0.4 and precision 0 is not certified"),
         ("check", "claims.toml", ["--cause", "s=1"], "'s=2' with recall 0.4"),
         ("causes", "drawn.toml", ["--const", "p=0.5"], "differ at the state s=1"),
@@ -161,3 +170,39 @@ def test_a_coarse_grid_is_named_by_analyze_and_by_verify(law, digits, is_coarse)
 def test_a_printed_law_reads_back(law):
     certify("analyze", "drawn.toml", "--param", f"p={law}")
     assert f"p ~ {law} " in said("--model", "drawn.toml", "--param", f"p={law}")
+
+
+@pytest.mark.parametrize(
+    ("asked", "other"),
+    [
+        (["--effect", "phase=3", "--policy", "lift_policy.csv"], ["--policy", "safest"]),
+        (["--effect", "phase=3", "--policy", "safest"], ["--policy", "lift_policy.csv"]),
+        (["--properties", "lift.props", "--property", "soon", "--const", "LIMIT=2"], ["--property", "ever"]),
+        (["--effect", "P=? [ F<=2 phase=3 ]"], ["--effect", "phase=3"]),
+    ],
+)
+def test_the_question_is_stated_and_confirmed(folder, asked, other):
+    for path in MODELS.glob("lift*"):
+        shutil.copy(path, folder)
+    certify("check", "lift.prism", "--cause", "worn", *asked)
+    assert " ".join(asked[2:4]) in said("--model", "lift.prism")
+    assert said("--model", "lift.prism", *asked)
+    assert "not the certified model" in said("--model", "lift.prism", *other, code=1)
+    honest = (folder / "c").read_text()
+    (folder / "c").write_text(re.sub(r'"effect":"(\\.|[^"])*"', '"effect":"phase=2"', honest))
+    assert said("--model", "lift.prism", code=1)
+
+
+def test_a_study_without_a_policy_is_not_certified_by_one_controller(folder):
+    (folder / "lift.toml").write_text(f"model = '{MODELS / 'lift.prism'}'\neffect = 'phase=3'\n")
+    certify("check", "lift.toml", "--cause", "worn", "--policy", "safest")
+    assert "differ at the state" in said("--model", "lift.toml", code=1)
+    assert "every policy that --policy leaves open" in said("--model", "lift.toml", "--policy", "safest")
+
+
+def test_no_condition_holds_at_an_added_start(folder):
+    (folder / "two.prism").write_text(PUMP.replace(" init 0;", ";") + "init s<=1 endinit")
+    for initial, answer in [("any", "FALSE"), ("uniform", "true")]:
+        certify("check", "two.prism", "--effect", "bad", "--cause", "s!=0 & s<2", "--initial", initial)
+        assert f"It is {answer}" in said("--model", "two.prism", "--initial", initial)
+    assert "at the state start" in said("--model", "two.prism", "--initial", "any", code=1)
