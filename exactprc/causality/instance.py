@@ -99,9 +99,9 @@ class Instance:
             self._verdicts[question] = verdict
         return self._verdicts[question]
 
-    def failing_members(self, members: frozenset[int]) -> Iterator[int]:
-        """The members that fail condition (S) in this set, in ascending order. All must be reachable."""
-        states = np.sort(np.fromiter(members, np.int64))
+    def failing_members(self, members: frozenset[int], order: Sequence[int] | None = None) -> Iterator[int]:
+        """The members that fail condition (S) in this set, in `order` or else ascending. All must be reachable."""
+        states = np.sort(np.fromiter(members, np.int64)) if order is None else np.array(order, np.int64)
         is_risky = masks.at_risk(self.support)[states]
         codes = np.where(is_risky, OPEN, Verdict.NO_CAUSE.code).astype(np.int8)
         if is_risky.any():

@@ -22,13 +22,17 @@ def is_minimal(support: Support, members: frozenset[int]) -> bool:
 
 def covers(support: Support, members: frozenset[int], canonical: frozenset[int]) -> bool:
     """Whether every path from the initial state through `canonical` to the effect visits `members`."""
+    return not escaping(support, members)[list(canonical)].any()
 
-    def escapes() -> Mask:
+
+def escaping(support: Support, members: frozenset[int]) -> Mask:
+    """The states on paths from the initial state to the effect that do not visit `members`."""
+
+    def search() -> Mask:
         stops = support.mask(members)
-        onward = masks.ancestors(support, support.is_effect, ~stops[support.choice_state])
-        return masks.reached(support, stops) & onward
+        return masks.reached(support, stops) & masks.ancestors(support, support.is_effect, ~stops[support.choice_state])
 
-    return not support.remember(("escapes", members), escapes)[list(canonical)].any()
+    return support.remember(("escaping", members), search)
 
 
 def earlier_members(support: Support, state: int, others: frozenset[int]) -> frozenset[int]:

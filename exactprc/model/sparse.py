@@ -54,9 +54,18 @@ def breadth_first(first: Indices, targets: Indices, start: int) -> tuple[Indices
 
 def strong_components(size: int, sources: Indices, targets: Indices) -> Indices:
     """A label for each node, from 0 up, that is equal within a strongly connected component. `sources` is sorted."""
+    return _components(size, sources, targets, "strong")
+
+
+def weak_components(size: int, sources: Indices, targets: Indices) -> Indices:
+    """The same, with edges that lead both ways."""
+    return _components(size, sources, targets, "weak")
+
+
+def _components(size: int, sources: Indices, targets: Indices, connection: str) -> Indices:
     graph = matrix(offsets(np.bincount(sources, minlength=size)), targets, np.ones(len(targets)), size)
     graph.sum_duplicates()  # SciPy's search cannot bear an edge twice
-    labels: Indices = csgraph.connected_components(graph, connection="strong")[1].astype(np.int64)
+    labels: Indices = csgraph.connected_components(graph, connection=connection)[1].astype(np.int64)
     return labels
 
 

@@ -7,17 +7,13 @@ import numpy as np
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import Floats, matrix, offsets, spans
 from exactprc.solve.blocks import Block
-from exactprc.solve.linear import FloatFactors
+from exactprc.solve.linear import FloatFactors, NoHint
 from exactprc.solve.program import Program
 
 TOLERANCE = 12
 """A smaller improvement is not worth making, in units of the last bit of a bound."""
 
 _NOISE = 2.0**-47
-
-
-class NoHint(ArithmeticError):
-    """Floating point gave nothing that passes the exact check."""
 
 
 class FloatProgram:

@@ -1,6 +1,5 @@
 """x = P x + b in floating point, for the Markov chain of one policy."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,17 +8,21 @@ from scipy.sparse.linalg import splu  # type: ignore[import-untyped, unused-igno
 
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import Floats, numbering, offsets, owners_of
-from exactprc.solve.elimination import Factors, pivot_order
 
-_LONGEST_PATHS = 2.0**42
+_LONGEST_PATHS = 2.0**46
 _MANY_PLAIN_STEPS = 300
 _CROWDED = 500
 
 
+class NoHint(ArithmeticError):
+    """Floating point gave nothing that passes the exact check."""
+
+
 class FloatFactors:
-    """The factors of I - P. Row i of P has the edges `first[i]:first[i + 1]`, and every row has a path out.
+    """The factors of I - P. Row i of P has the edges `first[i]:first[i + 1]`.
 
     An edge to a column that is no row leads out. `work` is about the number of entries in the factors.
+    Raises NoHint if paths are so long that a solution would have no right digit.
     """
 
     def __init__(self, first: Indices, columns: Indices, probabilities: Floats) -> None:
@@ -31,6 +34,8 @@ class FloatFactors:
         if np.count_nonzero(is_plain) >= _MANY_PLAIN_STEPS:
             landing, moving = np.where(is_plain, columns[first[:-1]], np.arange(size)), np.flatnonzero(is_plain)
             while len(moving := moving[is_plain[landing[moving]]]):
+                if len(self._jumps) > size.bit_length():
+                    raise NoHint  # they go round in a circle
                 self._jumps.append((moving, landing[moving]))
                 landing[moving] = landing[landing[moving]]
             self._plain, self._branching = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
@@ -40,27 +45,28 @@ class FloatFactors:
             over = np.flatnonzero(is_plain[columns] & (columns >= 0))
             self._over = self._landing[rows[over]], columns[over], probabilities[over]
             size, rows, columns = len(self._branching), self._landing[rows], np.append(self._landing, -1)[columns]
-        self._solve, self.work = _factorise(size, rows, columns, probabilities)
+        self._lu = _factorise(size, rows, columns, probabilities)
+        self.work: int = self._lu.nnz + len(first)
         self._is_reduced = size < len(first) - 1
 
     def solve(self, constants: Floats) -> Floats:
         """The x with x = P x + constants."""
         if not self._is_reduced:
-            return self._solve(constants, False)
+            return np.asarray(self._lu.solve(constants, "T"))
         passed = constants.copy()  # for a plain step, the sum up to where it lands
         for moving, ahead in self._jumps:
             passed[moving] += passed[ahead]
         rows, columns, probabilities = self._over
         onward = np.bincount(rows, probabilities * passed[columns], len(self._branching))
-        x = self._solve(constants[self._branching] + onward, False)[self._landing]
+        x: Floats = self._lu.solve(constants[self._branching] + onward, "T")[self._landing]
         x[self._plain] += passed[self._plain]
         return x
 
     def solve_transposed(self, constants: Floats) -> Floats:
         """The y with y = y P + constants: expected visits, if `constants` says where paths start."""
         if not self._is_reduced:
-            return self._solve(constants, True)
-        visits = self._solve(np.asarray(np.bincount(self._landing, constants), float), True)
+            return np.asarray(self._lu.solve(constants))
+        visits = self._lu.solve(np.bincount(self._landing, constants))
         rows, columns, probabilities = self._over
         y = constants + np.bincount(columns, probabilities * visits[rows], len(constants))
         for moving, ahead in reversed(self._jumps):
@@ -69,31 +75,12 @@ class FloatFactors:
         return y
 
 
-Solve = Callable[[Floats, bool], Floats]
-"""From the constants, and whether to transpose, to the solution."""
-
-
-def _factorise(size: int, rows: Indices, columns: Indices, probabilities: Floats) -> tuple[Solve, int]:
-    is_inner = (columns >= 0) & (columns != rows)
-    exits = np.bincount(rows, probabilities * (columns < 0), size)
+def _factorise(size: int, rows: Indices, columns: Indices, probabilities: Floats) -> Any:
+    """The factors of the transpose of I - P. The diagonal is a sum of what leaves, to spare a subtraction."""
+    moves = columns != rows
+    diagonal = np.bincount(rows[moves], probabilities[moves], size)
+    is_inner = moves & (columns >= 0)
     rows, columns, probabilities = rows[is_inner], columns[is_inner], probabilities[is_inner]
-    if lu := _super_lu(exits + np.bincount(rows, probabilities, size), rows, columns, probabilities):
-        return lambda constants, transposed: lu.solve(constants, "N" if transposed else "T"), lu.nnz
-    # SuperLU subtracts, and so loses all digits where paths are very long. Our own elimination is slow, but does not.
-    edges: list[dict[int, float]] = [{} for _ in range(size)]
-    for row, column, probability in zip(rows.tolist(), columns.tolist(), probabilities.tolist(), strict=True):
-        edges[row][column] = edges[row].get(column, 0.0) + probability
-    factors = Factors(edges, exits.tolist(), pivot_order(edges))
-
-    def solve(constants: Floats, transposed: bool) -> Floats:
-        return np.array((factors.solve_transposed if transposed else factors.solve)(constants.tolist()))
-
-    return solve, 10 * factors.operations
-
-
-def _super_lu(diagonal: Any, rows: Indices, columns: Indices, probabilities: Floats) -> Any:
-    """The factors of the transpose of I - P, or None if they are worthless."""
-    size = len(diagonal)
     first = offsets(np.bincount(rows, minlength=size) + 1)
     indices, values = np.empty(first[-1], np.int32), np.empty(first[-1])
     indices[first[:-1]], values[first[:-1]] = np.arange(size), diagonal
@@ -107,6 +94,8 @@ def _super_lu(diagonal: Any, rows: Indices, columns: Indices, probabilities: Flo
         order = "COLAMD" if is_crowded else "MMD_AT_PLUS_A"
         lu = splu(transposed, order, diag_pivot_thresh=0.0, relax=1, panel_size=1, options={"SymmetricMode": True})
     except RuntimeError:  # singular, as far as floats can tell
-        return None
+        raise NoHint from None
     steps = lu.solve(diagonal, "T")
-    return lu if steps.min() > 0.5 and steps.max() < _LONGEST_PATHS else None
+    if not (steps.min() > 0.5 and steps.max() < _LONGEST_PATHS):
+        raise NoHint
+    return lu

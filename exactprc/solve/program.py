@@ -13,35 +13,41 @@ import numpy as np
 
 from exactprc.model import masks
 from exactprc.model.arrays import Indices
-from exactprc.model.sparse import Mask, heights, offsets, strong_components
+from exactprc.model.sparse import Mask, heights, offsets, owners_of, strong_components, weak_components
 from exactprc.model.support import Support
 from exactprc.solve.blocks import Block, find_blocks
+from exactprc.solve.enclosure import Numbers
 from exactprc.solve.options import Options
 
 
 class Program:
     """The constraints on the `unknown` states. Nodes are numbered so that each component follows all it leads to.
 
-    With `signed`, values may be negative, and to stay in an end component for ever is an option.
+    With `signed`, values may be negative, and to stay in an end component for ever is an option. States with the
+    same label in `plateaus` are made to share a value, which makes the optimum a bound on the true one.
     """
 
-    def __init__(self, support: Support, unknown: Mask, *, maximise: bool, signed: bool = False) -> None:
+    def __init__(
+        self, support: Support, unknown: Mask, *, maximise: bool, signed: bool = False, plateaus: Indices | None = None
+    ) -> None:
         self.support, self.maximise, self.signed = support, maximise, signed
         states, choices = np.flatnonzero(unknown), unknown[support.choice_state]
         node = np.full(support.size, -1)
         node[states] = np.arange(len(states))
-        self._circling = np.zeros_like(choices)
+        self._circling, labels = np.zeros_like(choices), node
         if maximise:  # where the minimum is positive, no policy can circle
             self._circling, labels = masks.end_components(support, unknown)
-            node[states] = np.unique(labels[states], return_inverse=True)[1]
+        node[states] = np.unique((labels if plateaus is None else plateaus)[states], return_inverse=True)[1]
         sources, targets = node[support.edge_state], node[support.targets]
+        useful = self._circling.copy() if signed else np.zeros_like(choices)
+        useful[support.edge_choice[(sources >= 0) & (sources != targets)]] = True
         inner = np.flatnonzero((sources >= 0) & (targets >= 0))
         inner = inner[np.argsort(sources[inner], kind="stable")]
         component = strong_components(int(node.max()) + 1, sources[inner], targets[inner])
         height = heights(component, sources[inner], targets[inner])
         order = np.lexsort((component, height))
         node[states] = np.argsort(order)[node[states]]
-        self.options = Options(support, node, np.flatnonzero(choices if signed else choices & ~self._circling))
+        self.options = Options(support, node, np.flatnonzero(useful))
         self._is_merged = self.options.size < len(states)
         self._heights = height[order]
         self.first_node = offsets(np.diff(np.flatnonzero(np.diff(component[order], prepend=-1, append=-1))))
@@ -50,6 +56,19 @@ class Program:
     @cached_property
     def blocks(self) -> list[Block]:
         return find_blocks(self.options, self.first_node, self._heights)
+
+    def with_plateaus(self, values: Numbers, step: int) -> "Program":
+        """The program in which neighbours share a value if theirs, for each unknown state, differ by at most `step`."""
+        options = self.options
+        levels = np.zeros(options.size, values.dtype)
+        levels[options.nodes] = values
+        sources, targets = options.owners[owners_of(options.first_edge)], options.columns
+        sources, targets = sources[targets < options.size], targets[targets < options.size]
+        is_level = np.abs(levels[sources] - levels[targets]) <= step
+        plateaus = np.zeros(self.support.size, np.int64)
+        plateaus[options.states] = weak_components(options.size, sources[is_level], targets[is_level])[options.nodes]
+        unknown = self.support.mask(options.states)
+        return Program(self.support, unknown, maximise=self.maximise, signed=self.signed, plateaus=plateaus)
 
     def basis(self, policy: Indices) -> Indices:
         """For each node, an option that `policy` takes there, or else its first."""

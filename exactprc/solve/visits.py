@@ -10,9 +10,9 @@ from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask, numbering, offsets, owners_of, spans
 from exactprc.solve.averages import Averages
-from exactprc.solve.bounds import correct, slack
+from exactprc.solve.refinement import correct, slack
 from exactprc.solve.enclosure import FLOAT_BITS, Numbers, whole_numbers
-from exactprc.solve.linear import FloatFactors
+from exactprc.solve.linear import FloatFactors, NoHint
 from exactprc.solve.options import Options
 
 VISIT_SCALE = 1 << 32
@@ -89,7 +89,7 @@ class Chain:
         """
         if not self._factors:
             return None
-        node, size, room = self.position[state], len(self.states), slack(self._averages)
+        node, size, room = self.position[state], len(self.states), slack(self._averages.options)
         unit = np.zeros(size)
         unit[node] = 1.0
         values = np.zeros(self._averages.options.width, np.int64)
@@ -99,7 +99,7 @@ class Chain:
                 correct(
                     values, room * steps + returns * ((scale + 1 - room * steps[node]) / returns[node]), 1 << FLOAT_BITS
                 )
-        except ArithmeticError:
+        except NoHint:
             return None
         holds = self._averages.bound(values, 1) <= values[:size]
         holds[node] = values[node] >= scale
@@ -122,7 +122,7 @@ class Chain:
         options = self._averages.options
         try:
             return FloatFactors(options.first_edge, options.columns, self._averages.floats)
-        except ArithmeticError:  # a pivot underflowed
+        except NoHint:
             return None
 
     @cached_property
