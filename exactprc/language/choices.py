@@ -1,6 +1,7 @@
 """From the moves that were taken in each state to a model's choices: distinct targets, and a distribution over them."""
 
 from collections.abc import Callable, Sequence
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ def form_choices(
     taken: Taken, kinds: Sequence[Kind], table: DistributionTable, blame: Callable[[int, InputError], InputError]
 ) -> StoredChoices:
     """Distributions are numbered in the order in which choices first use them. `blame` names the state of an error."""
-    widths = np.array([_width(kind) for kind in kinds], np.int64)
+    widths = np.array([prod(len(each.probabilities) for each in outcomes) for _, outcomes in kinds], np.int64)
     first_choice, first_move = _group_moves(taken)
     first_edge = _starts(widths[taken.kinds])[first_move]
     owners = np.repeat(np.arange(len(first_edge) - 1), np.diff(first_edge))
@@ -65,13 +66,6 @@ def form_choices(
     first_edge -= np.searchsorted(np.sort(repeats), first_edge)
     arrays = ChoiceArrays(first_choice, first_edge, np.delete(taken.targets, repeats), distributions[shapes])
     return StoredChoices(arrays, actions[shapes], list(names))
-
-
-def _width(kind: Kind) -> int:
-    width = 1
-    for outcome in kind[1]:
-        width *= len(outcome.probabilities)
-    return width
 
 
 def _starts(sizes: Indices) -> Indices:

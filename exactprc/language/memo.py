@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 _FIRST_STATES = 3
 _MOST_ENTRIES = 2**16
-_MOST_NODES = 2**13
+_MOST_NODES = 2**14
 _NEAR = (1, -1, 2, -2, 3, -3)
 _STRETCHES = (1024, 32)
 
@@ -81,6 +81,9 @@ class Memo(Generic[T]):
         return root
 
     def _grow(self, parent: Node[T], packed: int) -> Node[T]:
+        if self._size >= _MOST_NODES:
+            # The states have too little in common. What the tree knows still serves.
+            return leaf(self._compute(self._packing.unpack(packed)))
         mask, runs, known, counter, trends = self._groups[parent.depth]
         answers = known.get(packed & mask)
         if answers is None:
@@ -97,13 +100,11 @@ class Memo(Generic[T]):
         child = parent.by_answers.get(answers)
         if child is None:
             depth = parent.depth + 1
-            if depth == len(self._groups) or self._size >= _MOST_NODES:
+            if depth == len(self._groups):
                 child = leaf(self._compute(self._packing.unpack(packed)))
             else:
                 child = fork(self._groups[depth].mask, self._grow, depth)
                 self._forks.append(child)
-            if self._size >= _MOST_NODES:
-                return child
             self._size += 1
             parent.by_answers[answers] = child
         parent.children[packed & mask] = child

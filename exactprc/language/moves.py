@@ -101,13 +101,14 @@ class Moves:
 
     def _take(self, action: str, commands: tuple[CompiledCommand, ...], state: State) -> tuple[int, Sequence[Edge]]:
         outcomes = tuple([command.outcome(state) for command in commands])
-        is_joint = len(outcomes) > 1 or self._is_ordered
-        if is_joint and prod([len(outcome.branches) for outcome in outcomes]) > self._limits.max_states:
+        if len(outcomes) == 1 and not self._is_ordered:
+            return self.number((action, outcomes)), [self._edge(levels[0], state) for levels in outcomes[0].branches]
+        if prod([len(outcome.branches) for outcome in outcomes]) > self._limits.max_states:
             raise self._limits.exceeded("max_states", f"the number of branches with {outcomes[0].command.origin}")
-        edges = self._ordered_edges(state, outcomes) if self._is_ordered else self._edges(state, outcomes)
+        edges = self._ordered_edges(state, outcomes) if self._is_ordered else self._joint_edges(state, outcomes)
         return self.number((action, outcomes)), edges
 
-    def _edges(self, state: State, outcomes: tuple[Outcome, ...]) -> list[Edge]:
+    def _joint_edges(self, state: State, outcomes: tuple[Outcome, ...]) -> list[Edge]:
         edges, written = [(self._all_bits, 0)], 0
         for outcome in outcomes:
             if clash := written & outcome.writes:
