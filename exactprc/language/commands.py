@@ -18,8 +18,6 @@ from exactprc.language.syntax import Assignment, Branch, GuardedCommand, located
 from exactprc.model.parametric import Command
 from exactprc.rationals import shorten
 
-__all__ = ["CompiledCommand", "Outcome", "Slot", "Update"]
-
 
 class Update:
     """Assignments that happen at once. `writes` has a bit for each variable assigned, and `reads` for each one read.

@@ -9,9 +9,9 @@ from exactprc.errors import InputError
 from exactprc.formats.models import read_model
 from exactprc.jobs.loading import load_study
 from tests.benchmarks.measuring import against, cpu_timed, duration, figure, isolated, table
-from tests.paths import PUBLIC
+from tests.paths import PUBLIC, SHARED
 
-FIELD = PUBLIC.parent.parent / "field"
+FIELD = SHARED / "field"
 STUDIES = ("zeroconf_large", "nand_large", "consensus_large", "grid_large", "drone")
 TENFOLD = {
     "nand.prism": ("s=4 & z/N>=0.5", {"N": "20", "K": "1"}, {"N": "38", "K": "1"}),
