@@ -105,7 +105,9 @@ class _Generator:
         options = [(name["x"], self.below(2, self.number(2)), chance.randint(-1, 2))]
         options.append((at(name["row"], own_element), self.below(3, self.number(1)), 0))
         if is_alone or index == 0:
-            options.append((name["t"], self.number(1), chance.randint(-1, 1)))
+            # In a synchronised step Storm loses a transient value that is assigned after the lowest level.
+            level = chance.randint(-1, 1)
+            options.append((name["t"], self.number(1), level if action is None else -1))
             cell = at(name["grid"], self.below(2, self.number(1)), chance.choice([0, 1, name["x"]]))
             options.append((cell, self.below(2, self.number(1)), chance.randint(0, 1)))
         if is_alone or index == count - 1:

@@ -174,3 +174,14 @@ def test_properties_keep_their_names_and_say_why_they_are_no_effect():
     assert (usable.path.left.operator, usable.path.right.value) == ("=", '"deadlock"')
     assert "filter over other states" in filtered.refusal
     assert [each.refusal for each in others] == list(refused)
+
+
+def test_a_transient_value_is_passed_on_from_any_level():
+    second = step("B", assign("s", 5), assign("s", "t", 2))
+    model = build(network([variable("s"), transient("t", 1)], step("A", assign("t", 3, 1)), second))
+    assert model.valuations[1][0] == 3
+
+
+def test_several_initial_locations():
+    model = build(network([variable("s")], step("A", assign("s", 1), **{"initial-locations": ["ready", "done"]})))
+    assert edges(model)["start"] == [{"s=0,A_location=0": 1}, {"s=0,A_location=1": 1}]
