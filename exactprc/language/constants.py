@@ -30,6 +30,7 @@ def doubles(definitions: Sequence[Definition], *, defined: bool) -> tuple[str, .
 def bind_constants(compiler: Compiler, values: Mapping[str, str], parameters: Collection[str]) -> tuple[str, ...]:
     """Fix `values` and keep `parameters` symbolic. Returns all the parameters, in the order of their declaration."""
     constants = {name: each for name, each in compiler.definitions.items() if each.kind == "constant"}
+    parameters = set(parameters)
     values = {name if name in constants else _meant(name, compiler): text for name, text in values.items()}
     for name in [*values, *sorted(parameters)]:
         if name not in constants:

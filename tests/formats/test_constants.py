@@ -29,7 +29,10 @@ def test_only_what_the_model_or_the_effect_needs_is_demanded():
 
 def test_a_jani_reward_needs_no_constant():
     paying = automaton("A", [], to("done", 1, assign("cost", "price")), ready=[("cost", "price")])
-    assert len(build(network([transient("cost", 0)], paying, constants=[{"name": "price", "type": "int"}])).valuations) == 2
+    assert (
+        len(build(network([transient("cost", 0)], paying, constants=[{"name": "price", "type": "int"}])).valuations)
+        == 2
+    )
 
 
 @pytest.mark.parametrize(
