@@ -13,6 +13,7 @@ import pytest
 
 import exactprc
 from tests.formats.model_helpers import build
+from tests.paths import EXAMPLES
 
 
 @pytest.fixture(autouse=True)
@@ -49,3 +50,28 @@ def test_reading_models():
         return list(build(text).valuations)
 
     assert_safe([partial(states, size) for size in range(3, 15)])
+
+
+def test_drawing_samples():
+    def samples(digits):
+        laws = {"p": f"beta({digits},3)", "q": "truncnormal(0.5,0.1,0,1)"}
+        return list(
+            exactprc.load_study(EXAMPLES / "detour.toml", parameters=laws, samples=20, grid_digits=digits).search
+        )
+
+    assert_safe([partial(samples, digits) for digits in range(10, 50, 5)])
+
+
+def test_jobs_on_one_study(tmp_path):
+    study = exactprc.load_study(EXAMPLES / "detour.toml", samples=5)
+
+    def audit():
+        return exactprc.compare_engine(study, exactprc.ValueIteration()).agree
+
+    def regions(name):
+        return exactprc.find_regions(study, ["s=1"], width="0.2", picture=tmp_path / name).lower
+
+    def analysis():
+        return exactprc.analyze(study, jobs=1).causes
+
+    assert_safe([partial(regions, "a.svg"), audit, partial(regions, "b.svg"), audit, analysis, analysis])

@@ -19,3 +19,9 @@ def test_the_label_is_always_there(p, tmp_path):
     (tmp_path / "m.drn").write_text(text)
     query = stormpy.parse_property('Pmax=? [F "effect"]')
     assert stormpy.model_checking(stormpy.build_model_from_drn(tmp_path / "m.drn"), query).get_value(0) == Fraction(p)
+
+
+def test_the_added_first_step_is_told_apart():
+    model = build("module m s:[0..2]; [] s<2 -> (s'=2); endmodule init s<2 endinit", effect="s=2")
+    read_back = build(drn_text(model, instance(model)), effect="effect")
+    assert edges(read_back)["s=0,start=true"] == [{"s=0,start=false": 1}, {"s=1,start=false": 1}]
