@@ -144,9 +144,11 @@ def with_wishes(study: Study, among: str | None, observe: object, precision: obj
 def _complete_distribution(model: ParametricMDP, distribution: Mixture | None) -> Mixture:
     distribution = distribution or distributions.independent({})
     check_parameters(model, distribution.names)
-    if missing := [name for name in model.needed_parameters if name not in distribution.names]:
+    given = set(distribution.names)
+    if missing := [name for name in model.needed_parameters if name not in given]:
         raise InputError(
-            f"no distribution for the parameter{'s' * (len(missing) > 1)} {', '.join(missing)}; give one as in "
+            f"no distribution for the parameter{'s' * (len(missing) > 1)} {shorten(', '.join(missing), 200)}; "
+            "give one as in "
             f"--param '{missing[0]}=uniform(0.1,0.2)', fix it with --const, or supply --samples-file"
         )
     return distribution
@@ -166,7 +168,10 @@ def _checked_axes(model: ParametricMDP, axes: tuple[str, str] | None) -> tuple[s
 
 
 def check_parameters(model: ParametricMDP, names: Iterable[str]) -> None:
+    known = set(model.parameters)
     for name in names:
-        if name not in model.parameters:
-            hint = suggestion(name, model.parameters) or f"; it has {', '.join(model.parameters) or 'none'}"
+        if name not in known:
+            hint = (
+                suggestion(name, model.parameters) or f"; it has {shorten(', '.join(model.parameters), 200) or 'none'}"
+            )
             raise InputError(f"the model has no parameter '{shorten(name)}'{hint}")

@@ -63,7 +63,7 @@ class ProgramFile:
             check_distinct([*program.definitions, *program.variables, *added])
         compiler = Compiler(FunctionTable(self._limits), [*program.definitions, *added])
         table = DistributionTable(compiler.table, repair=repair)
-        symbolic = bind_constants(compiler, constants, parameters)
+        symbolic = bind_constants(compiler, constants, set(parameters))
         for position, variable in enumerate([*program.variables, *program.scratch]):
             compiler.bindings[variable.name] = closures.variable(position, variable.type)
         with _noting(constants):

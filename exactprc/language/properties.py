@@ -37,6 +37,8 @@ class Property(NamedTuple):
 
 
 class PropertyFile(NamedTuple):
+    """The properties that a model's own file lists have no `sha256` of their own."""
+
     name: str
     sha256: str
     definitions: tuple[Definition, ...]
@@ -67,7 +69,8 @@ def choose_property(file: PropertyFile, key: str) -> Property:
     if found := find_property(properties, key):
         return found
     if not properties:
-        raise InputError(f"{file_name} has no properties; name a file of them with --properties")
+        advice = "" if file.sha256 else "; name a file of them with --properties"
+        raise InputError(f"{file_name} has no properties{advice}")
     names = [each.name for each in properties if each.name]
     listing = f"; it has {len(properties)}" + (f", among them {shorten(', '.join(names), 200)}" if names else "")
     raise InputError(f"{file_name} has no property '{shorten(key)}'{suggestion(key, names) or listing}")

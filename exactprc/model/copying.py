@@ -6,14 +6,7 @@ import numpy as np
 
 from exactprc.model.arrays import ChoiceArrays, Indices, StoredChoices, StoredValuations, variable_column
 from exactprc.model.parametric import ParametricMDP
-
-
-def spans(first: Indices, owners: Indices) -> Indices:
-    """The ranges `first[i]:first[i + 1]` for each i of `owners`, one after another."""
-    sizes = first[owners + 1] - first[owners]
-    ends = np.cumsum(sizes)
-    joined: Indices = np.arange(ends[-1] if len(ends) else 0) + np.repeat(first[owners + 1] - ends, sizes)
-    return joined
+from exactprc.model.sparse import offsets
 
 
 def copied(
@@ -25,7 +18,7 @@ def copied(
     """
     used, distribution = np.unique(old.arrays.distribution[choices], return_inverse=True)
     widths = np.diff(old.arrays.first_edge)[choices]
-    arrays = ChoiceArrays(_starts(counts), _starts(widths), targets, distribution.astype(np.int64))
+    arrays = ChoiceArrays(offsets(counts), offsets(widths), targets, distribution.astype(np.int64))
 
     def copies(states: frozenset[int]) -> frozenset[int]:
         return frozenset(np.flatnonzero(np.isin(origins, list(states))).tolist())
@@ -39,7 +32,3 @@ def copied(
         effect=copies(model.effect),
         vocabulary=replace(model.vocabulary, marks=marks),
     )
-
-
-def _starts(sizes: Indices) -> Indices:
-    return np.concatenate([np.zeros(1, np.int64), np.cumsum(sizes, dtype=np.int64)])

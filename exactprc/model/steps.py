@@ -6,8 +6,9 @@ import numpy as np
 
 from exactprc.limits import Limits
 from exactprc.model.arrays import ChoiceArrays, Indices, StoredValuations, stored_choices, variable_column
-from exactprc.model.copying import copied, spans
+from exactprc.model.copying import copied
 from exactprc.model.parametric import INITIAL, ParametricMDP, Variable
+from exactprc.model.sparse import spans
 
 COUNTER = "step"
 

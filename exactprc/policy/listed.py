@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from exactprc.errors import InputError, warn
-from exactprc.formats.policies.rules import Rule
+from exactprc.formats.policies.rules import Rule, Valuation
 from exactprc.model.parametric import ParametricMDP, value_text
 from exactprc.policy.objectives import Whole
-from exactprc.policy.restriction import Kept, Valuation, cut_states, deciding_states, own_valuations
+from exactprc.policy.restriction import Kept, cut_states, deciding_states, own_valuations
 from exactprc.policy.storm_choices import StormChoices
 from exactprc.rationals import shorten
 from exactprc.words import plural

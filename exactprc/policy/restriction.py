@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from exactprc.model.arrays import Indices, StoredChoices, stored_choices
-from exactprc.model.copying import copied, spans
-from exactprc.model.parametric import INITIAL, ParametricMDP, Value
-
-Valuation = tuple[Value, ...]
+from exactprc.formats.policies.rules import Valuation
+from exactprc.model.arrays import StoredChoices, stored_choices
+from exactprc.model.copying import copied
+from exactprc.model.parametric import INITIAL, ParametricMDP
+from exactprc.model.sparse import breadth_first, offsets, owners_of, spans
 
 Kept = Mapping[int, tuple[int, ...]]
 """The positions of the choices that a state keeps. A state that is not listed keeps all."""
@@ -45,23 +45,12 @@ def restricted(model: ParametricMDP, kept: Kept) -> ParametricMDP:
             for position in positions:
                 is_kept[first + position] = True
                 actions[first + position] = numbers.setdefault(model.choice_name(state, position), len(numbers))
-    owners = np.repeat(np.arange(len(old)), np.diff(arrays.first_choice))
+    owners = owners_of(arrays.first_choice)
     choices = np.flatnonzero(is_kept)
     edge_owners = np.repeat(owners[choices], np.diff(arrays.first_edge)[choices])
-    origins = _reached(len(old), edge_owners, arrays.targets[spans(arrays.first_edge, choices)])
+    first_edge = offsets(np.bincount(edge_owners, minlength=len(old)))
+    origins = np.sort(breadth_first(first_edge, arrays.targets[spans(arrays.first_edge, choices)], INITIAL)[0])
     choices = choices[np.isin(owners[choices], origins)]
     counts = np.bincount(owners[choices], minlength=len(old))[origins]
     targets = np.searchsorted(origins, arrays.targets[spans(arrays.first_edge, choices)])
     return copied(model, StoredChoices(arrays, actions, list(numbers)), origins, counts, choices, targets)
-
-
-def _reached(size: int, sources: Indices, targets: Indices) -> Indices:
-    """The states on paths from the initial one, in their order. The edges are sorted by source."""
-    first, ends = np.searchsorted(sources, np.arange(size + 1)).tolist(), targets.tolist()
-    seen, queue = {INITIAL}, [INITIAL]
-    for state in queue:
-        for target in ends[first[state] : first[state + 1]]:
-            if target not in seen:
-                seen.add(target)
-                queue.append(target)
-    return np.array(sorted(queue), np.int64)

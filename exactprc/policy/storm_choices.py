@@ -11,11 +11,10 @@ from math import prod
 from typing import Any
 
 from exactprc.errors import InputError
-from exactprc.formats.policies.rules import Rule
+from exactprc.formats.policies.rules import Rule, Valuation
 from exactprc.language import closures
 from exactprc.language.conditions import Scope
 from exactprc.model.parametric import ParametricMDP
-from exactprc.policy.restriction import Valuation
 
 _MOST_BRANCHES = 100_000
 
@@ -42,8 +41,8 @@ class StormChoices:
         if len(positions) > 1 and rule.commands:
             positions = self._by_commands(rule, state, positions) or positions
         choices = self._model.choices[state]
-        # Storm orders choices of different names in its own way.
-        has_our_order = self._is_numbered or len({choice.action for choice in choices}) == 1
+        # Storm orders choices of different names in its own way, and those of a JANI model too.
+        has_our_order = self._is_numbered or (len({choice.action for choice in choices}) == 1 and not rule.is_from_jani)
         if len(positions) > 1 and has_our_order and (position := self._positions.get(rule.number)) is not None:
             positions = [at for at in positions if at == position] or ([] if position < 0 else positions)
         return positions[:1] if len({self._outcome(state, at) for at in positions}) == 1 else positions
@@ -112,7 +111,8 @@ class StormChoices:
             if probability := prod(self._value(each.probability, state) for each in updates):
                 target = list(rule.values)
                 for name, text in (assignment for each in updates for assignment in each.assignments):
-                    target[self._places[name]] = self._value(text, state)
+                    if name not in self._scope.definitions:  # a transient variable is no part of the state
+                        target[self._places[name]] = self._value(text, state)
                 edges[tuple(target)] = edges.get(tuple(target), 0) + probability
         return edges
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from exactprc.errors import InputError
 from exactprc.limits import DEFAULT_LIMITS, Limits
@@ -65,7 +66,7 @@ class Component:
         if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
             raise InputError(f"the parameter {shorten(repeated[0])} is given more than one distribution")
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(name for names, _ in self.parameters for name in names)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from exactprc.display import Displayed
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point
 from exactprc.sampling.distributions import Mixture
@@ -72,7 +73,7 @@ class StatedClaim:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Study:
+class Study(Displayed, leading=("model", "delta", "beta")):
     """The input of the paper's Algorithm 1. `load_study` and `make_study` give one. `validation` may be empty.
 
     The fields from `among` on are the flags of the same names, for `analyze` and `check`; None if not given.

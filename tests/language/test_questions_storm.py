@@ -70,3 +70,32 @@ def test_an_exported_scheduler_attains_storms_value(tmp_path_factory, text, goal
     assert len(json.loads(scheduler.read_text())) == model.nr_states
     value = Fraction(str(result.get_value(model.initial_states[0])))
     assert ours(path, formula, policy=scheduler) == (value, value)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_scheduler_for_a_jani_model_tells_edges_apart_by_their_locations(tmp_path):
+    def edge(source, target, **assigned):
+        assignments = [{"ref": name, "value": value} for name, value in assigned.items()]
+        return {"location": source, "destinations": [{"location": target, "assignments": assignments}]}
+
+    automaton = {
+        "name": "robot",
+        "variables": [{"name": "tired", "type": "bool", "initial-value": False}],
+        "locations": [{"name": name} for name in ("home", "away", "end")],
+        "initial-locations": ["home"],
+        "edges": [
+            edge("home", "home"),
+            edge("home", "away"),
+            edge("away", "end", tired=True),
+            edge("away", "end", won=True),
+        ],
+    }
+    document = {"jani-version": 1, "name": "m", "type": "mdp", "automata": [automaton]}
+    document["variables"] = [{"name": "won", "type": "bool", "initial-value": False}]
+    document["system"] = {"elements": [{"automaton": "robot"}]}
+    (tmp_path / "m.jani").write_text(json.dumps(document))
+    options = ["state_valuations", "choice_labels", "choice_origins"]
+    description = stormpy.parse_jani_model(tmp_path / "m.jani")[0]
+    model, result = storm_check(description, "Pmax=? [ F won ]", *options)
+    (tmp_path / "s.json").write_text(result.get_scheduler().to_json_str(model))
+    assert exactprc.reach(exactprc.load_model(tmp_path / "m.jani", effect="won", policy=tmp_path / "s.json")).min == 1

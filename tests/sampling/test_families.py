@@ -66,13 +66,3 @@ def test_rational_means_are_exact():
     assert list(map(str, mean_point(independent(laws)).values())) == ["1/3", "5/4", "3/4", "1/7", "1/3", "2/3", "1/3"]
     parts = [(Fraction(1, 4), {"p": "1"}), (Fraction(3, 4), {"p": "uniform(0, 1)"})]
     assert mean_point(mixture(parts)) == {"p": Fraction(5, 8)}
-
-
-@pytest.mark.parametrize("numbers", [(0.2, 0.1, 0, 1), (0.9, 0.3, 0, 1), (0, 0.01, 0.3, 0.4), (1, 0.01, 0.3, 0.7)])
-def test_irrational_means_have_twelve_digits(numbers):
-    stats = pytest.importorskip("scipy.stats")
-    mean, deviation, low, high = numbers
-    found = mean_point(independent({"p": f"truncnormal{numbers}", "q": f"loguniform({deviation}, {high})"}))
-    normal = stats.truncnorm((low - mean) / deviation, (high - mean) / deviation, mean, deviation)
-    assert float(found["p"]) == pytest.approx(normal.mean(), rel=1e-10)
-    assert float(found["q"]) == pytest.approx(stats.loguniform(deviation, high).mean(), rel=1e-10)

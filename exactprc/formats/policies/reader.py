@@ -21,7 +21,6 @@ def read_policy(
     text = file.text
     if re.match(r"""\s*(\[\s*[{\]]|\{\s*")""", text):
         return scheduler_rules(text, path, model, numbered), file.sha256
-    lines = text.strip().split("\n", 2)[:2]
-    if all(LINE.fullmatch(line.strip()) for line in lines if line.strip()) and lines[0]:
+    if LINE.fullmatch(text.lstrip().partition("\n")[0].rstrip()):
         return strategy_rules(text, path, model), file.sha256
     return table_rules(text, path, model, limits), file.sha256

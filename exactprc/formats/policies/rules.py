@@ -27,3 +27,4 @@ class Rule(NamedTuple):
     step: int | None = None
     number: int | None = None
     commands: tuple[tuple[Update, ...], ...] = ()
+    is_from_jani: bool = False
