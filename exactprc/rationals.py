@@ -29,6 +29,12 @@ class _LongFraction(Fraction):
         return f"<Fraction {brief_text(self)}>"
 
 
+class Approximation(Fraction):
+    """It stands for a number that has the same first `digits` significant digits, and more after them."""
+
+    digits = 0
+
+
 def to_fraction(value: fmpq) -> Fraction:
     return (_LongFraction if value.height_bits() > 14_000 else Fraction)(int(value.p), int(value.q))
 
@@ -106,6 +112,9 @@ def brief_text(value: Fraction) -> str:
     if value < 0:
         return "-" + brief_text(-value)
     magnitude = _magnitude(value)
+    if isinstance(value, Approximation):
+        exponent = 0 if -7 < magnitude < 16 else magnitude
+        return decimal_text(value / Fraction(10) ** exponent, value.digits) + "..." + f"e{exponent}" * bool(exponent)
     if -7 < magnitude < 16:
         for digits in (17, 36):
             if 10**digits % value.denominator == 0:

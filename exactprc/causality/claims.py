@@ -1,31 +1,45 @@
 """Claims: that the first hits of a condition are a cause, with at least a given recall and precision."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from flint import fmpq
 
 from exactprc.causality import sets
-from exactprc.causality.digits import Pair, bounds_at, stage_bits, stages
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Stage
 from exactprc.language.conditions import Condition
-from exactprc.model import graph
-from exactprc.model.exact import Support
+from exactprc.model import masks
+from exactprc.model.arrays import Indices
+from exactprc.model.exact import ExactMDP, Support
 from exactprc.model.parametric import INITIAL
+from exactprc.model.sparse import Mask
 from exactprc.rationals import to_flint
-from exactprc.solve.enclosure import Enclosure
-from exactprc.solve.payoffs import greatest_payoff
+from exactprc.solve.enclosure import EXACT, Enclosure, Numbers, zeros
+from exactprc.solve.payoffs import greatest_scaled_payoff
 
 States = frozenset[int]
 Part = Literal["reached", "cause", "recall", "precision"]
-Payoffs = dict[int, Pair]
+
+
+@dataclass(frozen=True)
+class Payoffs:
+    """A run stops at its first state among `ends`, and is paid between `lows` and `highs`, at a stage's precision."""
+
+    bits: int
+    ends: Mask
+    lows: Numbers
+    highs: Numbers
+
+    def greatest(self, mdp: ExactMDP, start: Indices | None) -> Enclosure | None:
+        """Bounds on the greatest expected payoff. They use up the vectors."""
+        return greatest_scaled_payoff(mdp, self.bits, self.ends, self.lows, self.highs, start)
+
+
 Measure = Callable[[Stage, States, fmpq], Payoffs]
 """The payoffs whose greatest expectation is at most 0 exactly if the hits reach the level under every policy."""
-
-_ZERO = fmpq(0)
 
 
 @dataclass(frozen=True)
@@ -58,7 +72,7 @@ def failing_part(instance: Instance, claim: Claim) -> Part | None:
 
 def has_recall(instance: Instance, hits: States, recall: fmpq) -> bool:
     """Whether Pr(hit and E) >= recall Pr(E) under every policy."""
-    if recall == 0 or not unannounced(instance.support, hits):
+    if recall == 0 or not unannounced(instance.support, hits).any():
         return True
     return recall < 1 and breach(instance, hits, recall_payoffs, recall) is None
 
@@ -67,49 +81,57 @@ def has_precision(instance: Instance, hits: States, precision: fmpq) -> bool:
     """Whether Pr(hit and E) >= precision Pr(hit) under every policy."""
     if precision == 0:
         return True
-    risk = next(stages(instance)).min_risk
-    if min(risk.lower[state] for state in hits) >= precision * risk.scale:
+    risk = next(instance.all_stages()).min_risk
+    if min(risk.lows[list(hits)].tolist()) >= precision * risk.scale:
         return True
     return breach(instance, hits, precision_payoffs, precision) is None
 
 
-def unannounced(support: Support, hits: States) -> States:
+def unannounced(support: Support, hits: States) -> Mask:
     """The effect states that a run can reach without a hit."""
-    return support.remember(("unannounced", hits), lambda: support.effect & graph.reached(support, hits))
+    return support.remember(
+        ("unannounced", hits), lambda: support.is_effect & masks.reached(support, support.mask(hits))
+    )
 
 
 def recall_payoffs(stage: Stage, hits: States, recall: fmpq) -> Payoffs:
     """Their expectation is recall Pr(E) - Pr(hit and E), for a policy that is safest after the hit."""
-    payoffs = dict.fromkeys(unannounced(stage.mdp.support, hits), (recall, recall))
-    for state in hits:
-        low, high = bounds_at(stage.min_risk, state)
-        payoffs[state] = ((recall - 1) * high, (recall - 1) * low)
-    return payoffs
+    return _payoffs(stage, hits, at_hit=fmpq(0), per_risk=1 - recall, at_effect=recall)
 
 
 def precision_payoffs(stage: Stage, hits: States, precision: fmpq) -> Payoffs:
     """Their expectation is precision Pr(hit) - Pr(hit and E), for a policy that is safest after the hit."""
-    payoffs = dict.fromkeys(unannounced(stage.mdp.support, hits), (_ZERO, _ZERO))
-    for state in hits:
-        low, high = bounds_at(stage.min_risk, state)
-        payoffs[state] = (precision - high, precision - low)
-    return payoffs
+    return _payoffs(stage, hits, at_hit=precision, per_risk=fmpq(1), at_effect=fmpq(0))
 
 
 def breach(instance: Instance, hits: States, measure: Measure, level: fmpq) -> Enclosure | None:
     """Bounds whose policy has a positive expected payoff up to the first hit; None if no policy has."""
-    for payoff in expected_payoffs(instance, lambda stage: measure(stage, hits, level)):
-        if payoff.upper[INITIAL] <= 0:
-            return None
-        if payoff.lower[INITIAL] > 0:
-            return payoff
+    start = None
+    for stage in instance.all_stages():
+        if payoff := measure(stage, hits, level).greatest(instance.mdp, start):
+            low, high = payoff.at(INITIAL)
+            if high <= 0:
+                return None
+            if low > 0:
+                return payoff
+            start = payoff.choices
     raise AssertionError("the exact stage decides every sign")
 
 
-def expected_payoffs(instance: Instance, payoffs: Callable[[Stage], Payoffs]) -> Iterator[Enclosure]:
-    """Ever tighter bounds on the greatest expected payoff. The last are exact."""
-    start = None
-    for stage in stages(instance):
-        if found := greatest_payoff(instance.mdp, stage_bits(stage), payoffs(stage), start):
-            start = found.policy
-            yield found
+def _payoffs(stage: Stage, hits: States, *, at_hit: fmpq, per_risk: fmpq, at_effect: fmpq) -> Payoffs:
+    """A hit c pays `at_hit` - `per_risk` W(c). Each term is rounded outwards, in numbers that cannot overflow."""
+    support, risk, states = stage.mdp.support, stage.min_risk, list(hits)
+    missed = unannounced(support, hits)
+
+    def times(factor: fmpq, values: Any, *, up: bool) -> Any:
+        if risk.bits == EXACT:
+            return values * factor
+        return -(-values * int(factor.p) // int(factor.q)) if up else values * int(factor.p) // int(factor.q)
+
+    def vector(risks: Numbers, *, up: bool) -> Numbers:
+        paid = zeros(support.size, risk.bits)
+        paid[states] = -times(per_risk, risks[states].astype(object), up=not up) + times(at_hit, risk.scale, up=up)
+        paid[missed] = times(at_effect, risk.scale, up=up)
+        return paid
+
+    return Payoffs(risk.bits, missed | support.mask(states), vector(risk.highs, up=False), vector(risk.lows, up=True))

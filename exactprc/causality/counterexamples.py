@@ -9,18 +9,15 @@ from flint import fmpq
 from exactprc.causality.claims import (
     Claim,
     Part,
-    Payoffs,
     States,
     breach,
     first_hits,
     precision_payoffs,
     recall_payoffs,
-    unannounced,
 )
-from exactprc.causality.digits import Interval, bounds_at, interval, stage_bits, stages
+from exactprc.causality.digits import Interval, Pair, bounds_at, interval
 from exactprc.causality.instance import Instance
 from exactprc.causality.paths import likeliest
-from exactprc.causality.results import failing_members, member_risks
 from exactprc.causality.stage import Stage
 from exactprc.display import Displayed
 from exactprc.model import graph
@@ -86,9 +83,9 @@ def counterexample(
 def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: Counterexample) -> Counterexample:
     support = instance.support
     by_likelihood = [state for state in likeliest(instance.mdp, lambda state, _: state not in hits) if state in hits]
-    member = next(failing_members(instance, by_likelihood))
+    member = next(instance.failing_members(hits, by_likelihood))
     others = hits - {member}
-    stage, q = next((stage, q) for stage, q in member_risks(instance, member, others) if _refutes(stage, q, member))
+    stage, q = next((stage, q) for stage, q in instance.coin_risks(member, others) if _refutes(stage, q, member))
     is_tie = stage.min_risk.upper[member] == q.lower[INITIAL]
 
     def may_take(state: int, choice: int) -> bool:
@@ -103,8 +100,8 @@ def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: C
     return replace(
         example,
         member=model.state_name(member),
-        probability=interval(bounds_at(each.min_risk, member) for each in stages(instance)),
-        compared_with=interval(bounds_at(q, INITIAL) for _, q in member_risks(instance, member, others)),
+        probability=interval(bounds_at(each.min_risk, member) for each in instance.all_stages()),
+        compared_with=interval(bounds_at(q, INITIAL) for _, q in instance.coin_risks(member, others)),
         path=path,
         actions=actions,
         before=_choices(model, support, [state for state in run if state not in hits], q.policy),
@@ -114,7 +111,7 @@ def _no_cause(model: ParametricMDP, instance: Instance, hits: States, example: C
 
 
 def _refutes(stage: Stage, q: Enclosure, member: int) -> bool:
-    return bool(stage_bits(stage) == EXACT or stage.min_risk.upper[member] < q.lower[INITIAL])
+    return bool(stage.max_risk.bits == EXACT or stage.min_risk.upper[member] < q.lower[INITIAL])
 
 
 def _too_low(
@@ -124,19 +121,19 @@ def _too_low(
     measure, level = (recall_payoffs, claim.recall) if is_recall else (precision_payoffs, claim.precision)
     payoff = breach(instance, hits, measure, to_flint(level))
     assert payoff is not None
-    policy, stage = payoff.policy, next(each for each in stages(instance) if each.min_risk.scale == payoff.scale)
+    policy, stage = payoff.policy, next(each for each in instance.all_stages() if each.min_risk.scale == payoff.scale)
     run = _followed(support, policy, [INITIAL], hits)
-    met, missed = hits.intersection(run), unannounced(support, hits).intersection(run)
+    met, missed = hits.intersection(run), support.effect.intersection(run)
     chain = _chain(instance, policy, set(run) - hits)
 
-    def chance(payoffs: Callable[[Stage], Payoffs]) -> Interval:
-        found = (greatest_payoff(chain, stage_bits(each), payoffs(each)) for each in stages(instance))
+    def chance(payoffs: Callable[[Stage], dict[int, Pair]]) -> Interval:
+        found = (greatest_payoff(chain, each.max_risk.bits, payoffs(each)) for each in instance.all_stages())
         return interval(bounds_at(each, INITIAL) for each in found if each)
 
-    def announced(each: Stage) -> Payoffs:
+    def announced(each: Stage) -> dict[int, Pair]:
         return {state: bounds_at(each.min_risk, state) for state in met}
 
-    def whole(each: Stage) -> Payoffs:
+    def whole(each: Stage) -> dict[int, Pair]:
         if is_recall:
             return announced(each) | dict.fromkeys(missed, (_ONE, _ONE))
         return dict.fromkeys(met, (_ONE, _ONE))

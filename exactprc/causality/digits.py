@@ -1,6 +1,6 @@
 """The leading digits of a probability, from enclosures: an exact solution is long, and people read only its start."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,15 +9,15 @@ from flint import fmpq
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Stage
 from exactprc.model.parametric import INITIAL
-from exactprc.rationals import decimal_text, to_fraction
+from exactprc.rationals import Approximation, decimal_text, to_fraction
 from exactprc.solve.enclosure import Enclosure
-from exactprc.solve.reachability import PRECISIONS
 
 SHOWN_DIGITS = 9
 
 Pair = tuple[fmpq, fmpq]
 """A lower and an upper bound."""
 
+_FEWEST_DIGITS = 4
 _SHORT_DENOMINATOR = 1000
 _SHARP = 10**6
 
@@ -30,12 +30,9 @@ class Interval:
     upper: Fraction
 
 
-def stages(instance: Instance) -> Iterator[Stage]:
-    return filter(None, map(instance.stage, PRECISIONS))
-
-
 def bounds_at(enclosure: Enclosure, state: int) -> Pair:
-    return fmpq(enclosure.lower[state]) / enclosure.scale, fmpq(enclosure.upper[state]) / enclosure.scale
+    low, high = enclosure.at(state)
+    return fmpq(low) / enclosure.scale, fmpq(high) / enclosure.scale
 
 
 def rounded(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
@@ -47,26 +44,35 @@ def rounded(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
     return Fraction(decimal_text(value * shift, digits, round_up=up)) / shift
 
 
-def is_settled(pair: Pair, digits: int = SHOWN_DIGITS) -> bool:
-    """Whether all numbers between the two print alike, and so none of them is short enough to be printed whole."""
+def shown(pair: Pair, digits: int = SHOWN_DIGITS, fewest: int = SHOWN_DIGITS) -> Fraction | None:
+    """A number that prints as all between the two do, to at least `fewest` digits; None if one of them is short."""
     low, high = map(to_fraction, pair)
     if low == high:
-        return True
-    is_short = low <= ((low + high) / 2).limit_denominator(_SHORT_DENOMINATOR) <= high
-    return low > 0 and rounded(high, digits) < low and not is_short
+        return low
+    if low <= 0 or low <= ((low + high) / 2).limit_denominator(_SHORT_DENOMINATOR) <= high:
+        return None
+    for count in range(digits, min(digits, fewest) - 1, -1):
+        if rounded(high, count) < low:
+            middle = Approximation((low + high) / 2)
+            middle.digits = count
+            return middle
+    return None
 
 
-def middle(pair: Pair) -> Fraction:
-    return to_fraction((pair[0] + pair[1]) / 2)
+def fewest_digits(attempt: int) -> int:
+    """If more bits have not settled the last digits either, an exact solution may never end. Fewer will do then."""
+    return SHOWN_DIGITS if attempt == 0 else _FEWEST_DIGITS
 
 
 def leading_digits(pairs: Iterable[Pair], digits: int = SHOWN_DIGITS) -> Fraction:
-    """A number that prints as the true one does, from ever tighter bounds on it, of which the last are exact."""
-    return middle(next(pair for pair in pairs if is_settled(pair, digits)))
+    """A number that prints as the true one begins, from ever tighter bounds on it, of which the last are exact."""
+    values = (shown(pair, digits, fewest_digits(attempt)) for attempt, pair in enumerate(pairs))
+    return next(value for value in values if value is not None)
 
 
-def interval(pairs: Iterable[Pair], digits: int = SHOWN_DIGITS) -> Interval:
-    value = leading_digits(pairs, digits)
+def interval(pairs: Iterable[Pair]) -> Interval:
+    value = leading_digits(pairs)
+    digits = value.digits if isinstance(value, Approximation) else SHOWN_DIGITS
     return Interval(rounded(value, digits), rounded(value, digits, up=True))
 
 
@@ -74,10 +80,7 @@ def sharp_stage(instance: Instance) -> Stage:
     """The cheapest one that has W(s0) and V(s0) to six digits, however small they are."""
 
     def is_sharp(risk: Enclosure) -> bool:
-        return bool((risk.upper[INITIAL] - risk.lower[INITIAL]) * _SHARP <= risk.lower[INITIAL])
+        low, high = risk.at(INITIAL)
+        return bool((high - low) * _SHARP <= low)
 
-    return next(stage for stage in stages(instance) if is_sharp(stage.min_risk) and is_sharp(stage.max_risk))
-
-
-def stage_bits(stage: Stage) -> int:
-    return stage.max_risk.scale.bit_length() - 1
+    return next(stage for stage in instance.all_stages() if is_sharp(stage.min_risk) and is_sharp(stage.max_risk))

@@ -1,21 +1,22 @@
 """What is reported about one MDP, with states by name and numbers as fractions."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
 from heapq import nsmallest
 
 from exactprc.causality import sets
-from exactprc.causality.digits import bounds_at, is_settled, leading_digits, middle, stages
+from exactprc.causality.digits import bounds_at, fewest_digits, leading_digits, shown
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import Measures, measure_set
-from exactprc.causality.stage import Stage, Verdict
 from exactprc.display import Displayed
 from exactprc.errors import InputError, warn
 from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.rationals import Point, shorten, to_fraction
-from exactprc.solve.enclosure import Enclosure
+
+GAP_DIGITS = 2
+"""How many digits are printed of the gap between the two probabilities of a `Failure`."""
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,11 @@ class Causes(Reachability, leading=("min", "max", "canonical_condition", "canoni
 def reachability(model: ParametricMDP, instance: Instance, *, exact: bool = True) -> Reachability:
     """Here and below, numbers that are not `exact` are right in the digits that are printed, and cost far less."""
     if exact:
-        least, most = (to_fraction(risk.lower[INITIAL]) for risk in (instance.exact.min_risk, instance.exact.max_risk))
+        least, most = (to_fraction(risk.lows[INITIAL]) for risk in (instance.exact.min_risk, instance.exact.max_risk))
     else:
-        least = leading_digits(bounds_at(stage.min_risk, INITIAL) for stage in stages(instance))
-        most = leading_digits(bounds_at(stage.max_risk, INITIAL) for stage in stages(instance))
-    return Reachability(len(instance.support.states), least, most, model.source.repairs)
+        least = leading_digits(bounds_at(stage.min_risk, INITIAL) for stage in instance.all_stages())
+        most = leading_digits(bounds_at(stage.max_risk, INITIAL) for stage in instance.all_stages())
+    return Reachability(len(instance.support.order), least, most, model.source.repairs)
 
 
 def find_causes(
@@ -130,7 +131,7 @@ def measure_named(model: ParametricMDP, instance: Instance, point: Point, names:
 def check_set(model: ParametricMDP, instance: Instance, names: Iterable[str], *, exact: bool = True) -> SetCheck:
     members, unreached = find_members(model, names)
     blocked = (*model.state_names(members - sets.front(instance.support, members)), *unreached)
-    for name in (*model.state_names(members - instance.support.reachable), *unreached):
+    for name in (*model.state_names(c for c in members if not instance.support.is_reachable[c]), *unreached):
         warn_of_unreached(name)
     alone = None if blocked else first_failure(model, instance, members, joint=False, exact=exact)
     together = None if blocked else first_failure(model, instance, members, joint=True, exact=exact)
@@ -150,30 +151,16 @@ def find_members(model: ParametricMDP, names: Iterable[str]) -> tuple[frozenset[
     return members, tuple(name for name, state in found.items() if state is None)
 
 
-def failing_members(instance: Instance, ordered: Sequence[int]) -> Iterator[int]:
-    """The members of a set that fail condition (S) in it, in the order given."""
-    stage, members = next(stages(instance)), frozenset(ordered)
-    for state in ordered:
-        if stage.by_comparison(state) is not Verdict.CAUSE and not instance.verdict(state, members - {state}).is_cause:
-            yield state
-
-
-def member_risks(instance: Instance, state: int, others: frozenset[int]) -> Iterator[tuple[Stage, Enclosure]]:
-    """Each stage, with its bounds on q."""
-    question = (state, sets.earlier_members(instance.support, state, others))
-    start = None
-    for stage in stages(instance):
-        if q := stage.coin_risk(question, start):
-            start = q.policy
-            yield stage, q
-
-
 def first_failure(
     model: ParametricMDP, instance: Instance, members: frozenset[int], *, joint: bool, exact: bool = True
 ) -> Failure | None:
     """The first member, by name, that fails the joint or the single-state check."""
     by_name = sorted(members, key=model.valuations.__getitem__)
-    failing = failing_members(instance, by_name) if joint else (c for c in by_name if not instance.verdict(c).is_cause)
+    failing = (
+        instance.failing_members(members, by_name)
+        if joint
+        else (c for c in by_name if not instance.verdict(c).is_cause)
+    )
     state = next(failing, None)
     if state is None:
         return None
@@ -181,11 +168,13 @@ def first_failure(
     if exact:
         own, overall = instance.risks(state, others)
         return Failure(model.state_name(state), to_fraction(own), to_fraction(overall))
-    for stage, q in member_risks(instance, state, others):
+    for attempt, (stage, q) in enumerate(instance.coin_risks(state, others)):
         low, high = bounds_at(stage.min_risk, state), bounds_at(q, INITIAL)
-        if all(map(is_settled, (low, high, (high[0] - low[1], high[1] - low[0])))):
-            break
-    return Failure(model.state_name(state), middle(low), middle(high))
+        member_risk, overall_risk = (shown(each, fewest=fewest_digits(attempt)) for each in (low, high))
+        has_gap = shown((high[0] - low[1], high[1] - low[0]), GAP_DIGITS) is not None
+        if member_risk is not None and overall_risk is not None and has_gap:
+            return Failure(model.state_name(state), member_risk, overall_risk)
+    raise AssertionError("exact values have all their digits")
 
 
 def warn_of_no_effect(model: ParametricMDP) -> None:

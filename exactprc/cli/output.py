@@ -7,8 +7,8 @@ from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
-from exactprc.causality.digits import Interval
-from exactprc.causality.results import Failure
+from exactprc.causality.digits import Interval, rounded
+from exactprc.causality.results import GAP_DIGITS, Failure
 from exactprc.pac.results import CheckedClaim, Finding, Mend
 from exactprc.rationals import brief_text, decimal_text, exact_decimal, exact_text
 from exactprc.words import plural, printable
@@ -91,7 +91,7 @@ def set_text(states: Sequence[str], most: int = 12) -> str:
 
 def failure_text(failure: Failure, *, joint: bool = True) -> str:
     own, overall = failure.member_risk, failure.overall_risk
-    gap = "a tie" if own == overall else f"higher by {brief_text(overall - own)}"
+    gap = "a tie" if own == overall else f"higher by about {brief_text(rounded(overall - own, GAP_DIGITS))}"
     return (
         f"the probability of the effect can be as low as {brief_text(own)} given that {failure.member} is "
         f"{'the first member ' if joint else ''}reached, while overall it is up to {brief_text(overall)} ({gap})"

@@ -13,13 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactprc.errors import InputError, suggestion
-from exactprc.findings.terrain import Mask
 from exactprc.language.closures import read_indices
 from exactprc.language.conditions import Scope
 from exactprc.language.names import NAME
 from exactprc.language.syntax import reference
 from exactprc.model.arrays import variable_column
 from exactprc.model.parametric import ParametricMDP
+from exactprc.model.sparse import Mask
 from exactprc.rationals import shorten
 
 Selection = NDArray[np.int64] | slice
@@ -38,7 +38,7 @@ _MOST_VALUES = 40
 _LARGE_RANGE = 5
 _MOST_PAIRS = 40
 _MOST_NAMED = 60
-_MOST_EVALUATIONS = 2_000_000
+_MOST_EVALUATIONS = 20_000_000
 _OFFSETS = (1, 2)
 _SMALL = 2**60
 
@@ -160,8 +160,11 @@ def _named(
             compiled = scope.compile(reference(name))
             is_usable = observed is None or name in observed or set(read_indices(compiled.reads)) <= set(usable)
             if compiled.reads and compiled.type != "double" and is_usable:
-                values = [value or 0 for value in scope.values(compiled)]
-                yield name, np.array(values, bool if compiled.type == "bool" else np.int64)
+                values, groups = scope.values(compiled)
+                yield (
+                    name,
+                    np.array([each or 0 for each in values], bool if compiled.type == "bool" else np.int64)[groups],
+                )
 
 
 def _of_feature(feature: Feature, landmarks: Selection) -> Iterator[Comparison]:

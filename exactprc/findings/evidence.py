@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from exactprc.causality.instance import Instance
 from exactprc.findings.levels import level_below
 from exactprc.findings.probes import far_apart, places
-from exactprc.findings.terrain import Mask, Terrain
+from exactprc.model.sparse import Mask
 from exactprc.pac.outcomes import Pattern
 from exactprc.running.workbench import Workbench
 
@@ -23,6 +23,7 @@ class Evidence:
     """Samples with one pattern of verdicts form a *kind*. Only the first few hundred samples are looked at.
 
     `causes[k]` are the eligible causes of kind k, and `refuted[k]` the states that it reaches and that are no cause.
+    `support` has every edge that any of the samples has, so a condition that fits it fits each of them.
     """
 
     def __init__(
@@ -36,13 +37,12 @@ class Evidence:
         self.patterns, self.samples = list(kinds), list(kinds.values())
         self.weights = np.array([len(each) for each in self.samples])
         self._risks = risks[: self.weights.sum()]
-        support = workbench.instantiate.support
-        self.terrain = terrain = Terrain(support(frozenset.intersection(*(each.vanishing for each in kinds))))
-        reachable = {each: terrain.mask(support(each).reachable) for each in {kind.vanishing for kind in kinds}}
-        self.causes = np.array([terrain.mask(kind.causes) for kind in kinds])
-        self.refuted = np.array([reachable[kind.vanishing] for kind in kinds]) & ~self.causes
+        graph = workbench.instantiate.support
+        self.support = graph(frozenset.intersection(*(each.vanishing for each in kinds)))
+        self.causes = np.array([kind.causes.mask(self.support.size) for kind in kinds])
+        self.refuted = np.array([graph(kind.vanishing).is_reachable for kind in kinds]) & ~self.causes
         if eligible is not None:
-            self.causes &= terrain.mask(eligible)
+            self.causes &= self.support.mask(eligible)
         self._instance = lru_cache(2 * _PROBES)(self._solved)
 
     def holding(self, front: Mask) -> Mask:
@@ -63,7 +63,7 @@ class Evidence:
     def level_below(self, estimates: Sequence[float], kinds: Mask) -> Fraction:
         """What to claim for these kinds. Probes miss the corners if there are many parameters, or few samples."""
         count, parameters = self.weights[kinds].sum(), len(self.model.needed_parameters)
-        slack = 0.25 if parameters <= 3 and count >= 50 else 0.7
+        slack = 0.7 if parameters > 3 else 0.25 if count >= 50 else 0.4
         return level_below(estimates, slack, 0.5 / count if parameters else 0)
 
     @cached_property

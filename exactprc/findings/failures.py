@@ -4,16 +4,15 @@ import math
 import random
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactprc.causality.digits import sharp_stage
 from exactprc.causality.instance import Instance
-from exactprc.findings.terrain import Mask
+from exactprc.model.arrays import Indices
 from exactprc.model.parametric import INITIAL
-from exactprc.solve.enclosure import Enclosure
+from exactprc.model.sparse import Floats, Mask
 
 LEVELS = 8
 """The credit of the earliest warning."""
@@ -51,22 +50,17 @@ class Failures:
         return np.count_nonzero(self.earned(warned)) / max(self.count, 1)
 
 
-def floats(risk: Enclosure) -> NDArray[np.float64]:
-    """Its lower bounds."""
-    return np.array([float(value / risk.scale) for value in risk.lower])
-
-
 def _simulate(instance: Instance, sharing: int) -> list[dict[int, int]]:
     """Runs under the riskiest policy, the safest and a random one. Each maps its states to their credits."""
     stage, rng = sharp_stage(instance), random.Random(sharing)
-    least, most = floats(stage.min_risk).tolist(), floats(stage.max_risk).tolist()
-    if not most[INITIAL] > 0 or not instance.support.rows[INITIAL]:
+    least, most = stage.min_risk.floats(), stage.max_risk.floats()
+    if not most[INITIAL] > 0 or instance.support.is_effect[INITIAL]:
         return []
-    steppers = [_stepper(instance, most, stage.max_risk.policy)]
+    steppers = [_stepper(instance, most, stage.max_risk.choices)]
     if not instance.support.is_chain:
         steppers.append(_stepper(instance, most, None))
         if least[INITIAL] > 0:
-            steppers.append(_stepper(instance, least, stage.min_risk.policy))
+            steppers.append(_stepper(instance, least, stage.min_risk.choices))
     start = math.log(min(most[INITIAL], 0.5))
 
     @cache
@@ -89,15 +83,18 @@ def _simulate(instance: Instance, sharing: int) -> list[dict[int, int]]:
 
 
 def _stepper(
-    instance: Instance, risk: Sequence[float], policy: Sequence[int] | None
+    instance: Instance, risk: Floats, policy: Indices | None
 ) -> Callable[[int], tuple[list[int], list[float]]]:
     """A state's targets and their cumulative weights, given that the run will fail."""
-    rows, probabilities = instance.support.rows, instance.mdp.probabilities
+    support = instance.support
+    weights = instance.mdp.edge_floats * risk[support.targets]
 
     @cache
     def step(state: int) -> tuple[list[int], list[float]]:
-        taken = rows[state] if policy is None or not rows[state] else [rows[state][policy[state]]]
-        edges = [edge for row in taken for edge in zip(row.targets, probabilities[row.distribution], strict=True)]
-        return [target for target, _ in edges], list(accumulate(float(p) * risk[target] for target, p in edges))
+        first, last = support.first_choice[state : state + 2]
+        if policy is not None and first < last:
+            first, last = first + policy[state], first + policy[state] + 1
+        edges = slice(support.first_edge[first], support.first_edge[last])
+        return support.targets[edges].tolist(), weights[edges].cumsum().tolist()
 
     return step

@@ -8,7 +8,7 @@ from operator import and_, or_
 from typing import Literal, TypeVar
 
 from exactprc.findings.comparisons import Comparison
-from exactprc.findings.terrain import Mask
+from exactprc.model.sparse import Mask
 
 Connective = Literal["&", "|"]
 Truth = TypeVar("Truth", int, Mask)

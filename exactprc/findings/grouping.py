@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from exactprc.findings.evidence import Evidence
 from exactprc.findings.failures import Failures
-from exactprc.findings.terrain import Mask
+from exactprc.model.sparse import Mask
 
 _SEEDS = 4
 _INSISTENCE = 3

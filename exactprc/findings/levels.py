@@ -5,14 +5,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from statistics import median
 
-from flint import fmpq
-
 from exactprc.causality.claims import Measure, States, precision_payoffs, recall_payoffs, unannounced
-from exactprc.causality.digits import bounds_at, rounded, sharp_stage, stage_bits
+from exactprc.causality.digits import bounds_at, rounded, sharp_stage
 from exactprc.causality.instance import Instance
 from exactprc.model.parametric import INITIAL
 from exactprc.rationals import to_flint
-from exactprc.solve.payoffs import greatest_payoff
 
 _STEPS = 12
 _TOLERANCE = 1e-3
@@ -21,7 +18,7 @@ _NEGLIGIBLE = 1e-4
 
 def least_recall(instance: Instance, hits: States) -> float:
     """About the least Pr(hit | E) of any policy. It is 1 only if that is exact."""
-    if not unannounced(instance.support, hits):
+    if not unannounced(instance.support, hits).any():
         return 1.0
     found = _root(instance, hits, recall_payoffs, 0.0, 1.0)
     return min(found, 1 - 1e-9) if found > _NEGLIGIBLE else 0.0
@@ -30,10 +27,10 @@ def least_recall(instance: Instance, hits: States) -> float:
 def least_precision(instance: Instance, hits: States) -> float:
     """About the least Pr(E | hit) of any policy. It is 1 only if that is exact."""
     risk = sharp_stage(instance).min_risk
-    values = [risk.lower[state] for state in hits]
-    if min(values) == risk.scale:
+    values = risk.lows[list(hits)]
+    if values.min() == risk.scale:
         return 1.0
-    low, high = float(min(values) / risk.scale), float(max(values) / risk.scale)
+    low, high = float(values.min() / risk.scale), float(values.max() / risk.scale)
     return min(_root(instance, hits, precision_payoffs, low, high), 1 - 1e-9)
 
 
@@ -59,10 +56,10 @@ def _root(instance: Instance, hits: States, measure: Measure, low: float, high: 
 
     def payoff(level: float) -> float:
         nonlocal start
-        found = greatest_payoff(instance.mdp, stage_bits(stage), measure(stage, hits, _exact(level)), start)
+        found = measure(stage, hits, to_flint(Fraction(level))).greatest(instance.mdp, start)
         if found is None:
             raise ArithmeticError
-        start = found.policy
+        start = found.choices
         return float(bounds_at(found, INITIAL)[0])
 
     try:
@@ -80,7 +77,3 @@ def _root(instance: Instance, hits: States, measure: Measure, low: float, high: 
     except ArithmeticError:
         pass
     return low
-
-
-def _exact(level: float) -> fmpq:
-    return to_flint(Fraction(level))

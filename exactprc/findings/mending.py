@@ -9,15 +9,14 @@ import numpy as np
 
 from exactprc.causality.claims import Claim, failing_part, first_hits, has_precision, has_recall
 from exactprc.causality.instance import Instance
-from exactprc.causality.results import failing_members
 from exactprc.findings.comparisons import Comparison, Feature, comparisons, features
 from exactprc.findings.levels import least_precision, least_recall, level_below
 from exactprc.findings.probes import far_apart, places
-from exactprc.findings.terrain import Terrain, states_of
 from exactprc.language.conditions import Condition, read_condition
 from exactprc.language.parser import parse_expression
 from exactprc.limits import DEFAULT_LIMITS
 from exactprc.model.parametric import ParametricMDP
+from exactprc.model.support import states_in
 from exactprc.pac.results import Mend
 from exactprc.rationals import to_flint
 from exactprc.running.workbench import Workbench
@@ -82,22 +81,22 @@ def _narrowed(
 
 def _cuts(known: Sequence[Feature], condition: Condition, instances: Sequence[Instance]) -> Iterator[Comparison]:
     """Comparisons that are false at the first hits that fail, and true at as many others as possible."""
-    terrain = Terrain(instances[0].support)
-    hits = [sorted(first_hits(each.support, condition)) for each in instances]
-    failing = terrain.mask({c for each, own in zip(instances, hits, strict=True) for c in failing_members(each, own)})
-    passing = terrain.mask({state for own in hits for state in own}) & ~failing
+    support = instances[0].support
+    hits = [first_hits(each.support, condition) for each in instances]
+    failing = support.mask({c for each, own in zip(instances, hits, strict=True) for c in each.failing_members(own)})
+    passing = support.mask({state for own in hits for state in own}) & ~failing
     if not passing.any():
-        passing = terrain.mask(condition.states) & ~failing
+        passing = support.mask(condition.states) & ~failing
     if not all(hits) or not passing.any():
         return
     wrong, right = np.flatnonzero(failing), np.flatnonzero(passing)
-    satisfying, seen = terrain.mask(condition.states), set()
+    satisfying, seen = support.mask(condition.states), set()
     scored = [(int(each.truth(wrong).sum()), -int(each.truth(right).sum()), each) for each in comparisons(known, right)]
     for left, lost, each in sorted(scored, key=lambda entry: entry[0] / len(wrong) + entry[1] / len(right)):
         if (
             left < len(wrong)
             and -lost >= _KEPT * len(right)
-            and (kept := states_of(satisfying & each.truth())) not in seen
+            and (kept := states_in(satisfying & each.truth())) not in seen
         ):
             seen.add(kept)
             yield each

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactprc.causality.digits import rounded
-from exactprc.findings.terrain import Mask
+from exactprc.model.sparse import Mask
 from exactprc.rationals import Point, brief_text
 
 MOST_PARAMETERS = 12

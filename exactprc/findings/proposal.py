@@ -12,17 +12,19 @@ from exactprc.causality import sets
 from exactprc.causality.claims import Claim, has_precision
 from exactprc.causality.digits import sharp_stage
 from exactprc.causality.instance import Instance
+from exactprc.causality.sets import front_mask
 from exactprc.findings.comparisons import Comparison, features
 from exactprc.findings.evidence import Evidence
-from exactprc.findings.failures import Failures, floats
+from exactprc.findings.failures import Failures
 from exactprc.findings.formulas import Formula, evaluate, size
 from exactprc.findings.grouping import best_group
 from exactprc.findings.joining import failing_hits, joint_parts
 from exactprc.findings.levels import least_precision, least_recall
 from exactprc.findings.shortening import short_condition
-from exactprc.findings.terrain import Mask, states_of
 from exactprc.findings.wording import word_front
 from exactprc.language.conditions import read_condition
+from exactprc.model.sparse import Mask
+from exactprc.model.support import states_in
 from exactprc.rationals import to_flint
 
 SHORT = 12
@@ -49,7 +51,7 @@ class Proposer:
 
     def __init__(self, evidence: Evidence, observed: Sequence[str] | None) -> None:
         self.evidence = evidence
-        self._terrain = evidence.terrain
+        self._support = evidence.support
         self._features = features(evidence.model, observed)
         self._wanting = np.asarray(evidence.causes.any(axis=1))
 
@@ -74,7 +76,7 @@ class Proposer:
     def _risky(self, kinds: Mask, level: Fraction) -> Mask:
         """The states whose least risk reaches `level` at some probe."""
         if not level:
-            return np.ones(self._terrain.size, bool)
+            return np.ones(self._support.size, bool)
         risky: Mask = np.max(self._least_risks(self.evidence.probes(kinds)), axis=0) >= float(level)
         return risky
 
@@ -84,7 +86,7 @@ class Proposer:
         probes = self._probes(group, good, precision)
         fallback = None
         for late in self._late_enough(probes, good, precision) if probes else ():
-            worded = (self._worded(probes, part) for part in joint_parts(self._terrain, probes, self._failures, late))
+            worded = (self._worded(probes, part) for part in joint_parts(self._support, probes, self._failures, late))
             proposals = [each for formula in worded if formula and (each := self._proposal(formula, group, precision))]
             if proposals:
                 best = max(proposals, key=lambda each: (each.claim.recall, -each.comparisons))
@@ -109,11 +111,11 @@ class Proposer:
             yield good
             return
         risks = self._least_risks(probes)
-        reached = [self._terrain.mask(probe.support.reachable) for probe in probes]
+        reached = [probe.support.is_reachable for probe in probes]
         least, last = np.min(np.where(reached, risks, 1), axis=0), None
         for multiple in _THRESHOLDS:
             late = good & (least >= min(1, multiple * float(precision)))
-            front = states_of(self._terrain.front(late))
+            front = states_in(front_mask(self._support, late))
             if front and front != last:
                 hits = [(probe, sets.front(probe.support, front)) for probe in probes]
                 if all(has_precision(probe, each, to_flint(precision)) for probe, each in hits if each):
@@ -122,25 +124,25 @@ class Proposer:
 
     def _worded(self, probes: Sequence[Instance], good: Mask) -> Formula | None:
         """The front of `good` if that is short to say, and otherwise a short condition with other hits in `good`."""
-        terrain, merit = self._terrain, self._failures.merit
-        exact = word_front(terrain, self._features, terrain.front(good), LONGEST)
+        support, merit = self._support, self._failures.merit
+        exact = word_front(support, self._features, front_mask(support, good), LONGEST)
         if exact and size(exact) <= SHORT:
             return exact
         for _ in range(3):
-            short = short_condition(terrain, self._features, self._failures, good, SHORT)
+            short = short_condition(support, self._features, self._failures, good, SHORT)
             if not short or (exact and merit(self._holds(short) & good) < _NEAR * merit(self._holds(exact) & good)):
                 break
-            front = terrain.front(self._holds(short))
-            failing = failing_hits(terrain, probes, front)
+            front = front_mask(support, self._holds(short))
+            failing = failing_hits(support, probes, front)
             if not failing.any():
-                return word_front(terrain, self._features, front, size(short) - 1) or short
+                return word_front(support, self._features, front, size(short) - 1) or short
             good = good & ~failing
         return exact
 
     def _proposal(self, formula: Formula, group: Mask, precision: Fraction) -> Proposal | None:
         """The claim is made of the text as it reads back, so that what is printed is what is counted."""
         condition = read_condition(self.evidence.model, str(formula))
-        kinds = self.evidence.holding(self._terrain.front(self._terrain.mask(condition.states)))
+        kinds = self.evidence.holding(front_mask(self._support, self._support.mask(condition.states)))
         if not (kinds & group).any():
             return None
         probes = self._probes(kinds & group, self.evidence.shared_causes(group), precision)
@@ -152,8 +154,8 @@ class Proposer:
         return Proposal(Claim(condition, recall, max(surely, precision)), size(formula), kinds & group)
 
     def _holds(self, formula: Formula) -> Mask:
-        return evaluate(formula, Comparison.truth) & ~self._terrain.effect
+        return evaluate(formula, Comparison.truth) & ~self._support.is_effect
 
     @staticmethod
     def _least_risks(probes: Sequence[Instance]) -> NDArray[np.float64]:
-        return np.array([floats(sharp_stage(probe).min_risk) for probe in probes])
+        return np.array([sharp_stage(probe).min_risk.floats() for probe in probes])

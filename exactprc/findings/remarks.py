@@ -6,7 +6,8 @@ from exactprc.causality import sets
 from exactprc.causality.claims import first_hits
 from exactprc.findings.risk import Risk
 from exactprc.language.conditions import Condition
-from exactprc.model import graph
+from exactprc.model import masks
+from exactprc.model.bitsets import BitSet, bits_of
 from exactprc.model.exact import Instantiator, Support
 from exactprc.pac.outcomes import Pattern
 from exactprc.pac.results import Finding
@@ -18,8 +19,8 @@ ONE_CONTROLLER = "If you mean one controller, fix it with --policy safest or --p
 
 def certain_hits(support: Support, condition: Condition) -> set[bool]:
     """For each first hit, whether W = 1 there: no path leads on to a state where the effect can be avoided."""
-    uncertain = graph.approaches(support, support.reachable - graph.at_risk(support))
-    return {state not in uncertain for state in first_hits(support, condition)}
+    uncertain = masks.ancestors(support, support.is_reachable & ~masks.at_risk(support))
+    return set((~uncertain[list(first_hits(support, condition))]).tolist())
 
 
 def has_best_recall(
@@ -30,9 +31,12 @@ def has_best_recall(
     Each member of a joint cause is a cause alone or an exact tie, so no cause is left out.
     """
 
+    eligible = BitSet.of(among.states) if among else None
+
     def is_best(pattern: Pattern) -> bool:
-        support, possible = instantiate.support(pattern.vanishing), pattern.causes | pattern.ties
-        return sets.covers(support, condition.states, possible & among.states if among else possible)
+        escaping = BitSet(bits_of(sets.escaping(instantiate.support(pattern.vanishing), condition.states)))
+        unwarned = escaping if eligible is None else escaping & eligible
+        return pattern.causes.isdisjoint(unwarned) and pattern.ties.isdisjoint(unwarned)
 
     distinct = set(patterns)
     return bool(distinct) and all(map(is_best, distinct))
@@ -69,7 +73,7 @@ def _why_no_cause(
             "The effect is certain under every policy, so nothing can make it more likely. "
             "Ask about it happening soon, as in --effect 'F<=20 ...', or before something else, as in 'a U b'."
         )
-    if all(graph.at_risk(support) == support.effect for support in supports):
+    if all((masks.at_risk(support) == support.is_effect).all() for support in supports):
         return (
             "The effect is avoidable from everywhere: from each state some policy is sure to stay clear of it, so no "
             "state raises its probability under every policy. If you mean one controller, fix it with --policy FILE, "
@@ -83,7 +87,8 @@ def _why_no_cause(
 
 
 def _why_no_finding(study: Study, patterns: Sequence[Pattern], among: Condition | None) -> str:
-    if among and all(pattern.causes.isdisjoint(among.states) for pattern in patterns):
+    eligible = BitSet.of(among.states if among else ())
+    if among and all(pattern.causes.isdisjoint(eligible) for pattern in patterns):
         return "There are causes, but at no search sample does one satisfy --among. Widen it, or leave it out."
     limits = [
         *(["in the names of --observe"] if study.observe is not None else []),

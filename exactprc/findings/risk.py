@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactprc.causality.digits import Interval, bounds_at, leading_digits, rounded, sharp_stage, stages
+from exactprc.causality.digits import Interval, bounds_at, leading_digits, rounded, sharp_stage
 from exactprc.causality.instance import Instance
 from exactprc.model.parametric import INITIAL
 from exactprc.rationals import to_fraction
@@ -27,9 +27,9 @@ def risk_at(instance: Instance) -> Risk:
     stage = sharp_stage(instance)
     most = bounds_at(stage.max_risk, INITIAL)
     low, high = to_fraction(bounds_at(stage.min_risk, INITIAL)[0]), to_fraction(most[1])
-    if len(instance.support.states) <= _SMALL_MODEL:
-        low = leading_digits((bounds_at(each.min_risk, INITIAL) for each in stages(instance)), _DIGITS)
-        high = leading_digits((bounds_at(each.max_risk, INITIAL) for each in stages(instance)), _DIGITS)
+    if len(instance.support.order) <= _SMALL_MODEL:
+        low = leading_digits((bounds_at(each.min_risk, INITIAL) for each in instance.all_stages()), _DIGITS)
+        high = leading_digits((bounds_at(each.max_risk, INITIAL) for each in instance.all_stages()), _DIGITS)
     texts = (_text(rounded(low, _DIGITS)), _text(min(rounded(high, _DIGITS, up=True), Fraction(1))))
     return Risk(*texts, float(most[0]), bool(most[0] == 1))
 

@@ -6,11 +6,15 @@ from heapq import nlargest
 import numpy as np
 from numpy.typing import NDArray
 
+from exactprc.causality.sets import front_mask
 from exactprc.findings.comparisons import Comparison, Feature, comparisons
 from exactprc.findings.failures import LEVELS, Failures
 from exactprc.findings.formulas import Formula, evaluate, factored, size
-from exactprc.findings.terrain import Mask, Terrain, bits_of
+from exactprc.model import masks
+from exactprc.model.bitsets import bits_of
 from exactprc.model.parametric import INITIAL
+from exactprc.model.sparse import Mask
+from exactprc.model.support import Support
 
 Term = tuple[Comparison, ...]
 
@@ -24,10 +28,10 @@ _CAUTIONS = (0.05, 0.15, 0.4)
 
 
 def short_condition(
-    terrain: Terrain, known: Sequence[Feature], failures: Failures, good: Mask, most: int
+    support: Support, known: Sequence[Feature], failures: Failures, good: Mask, most: int
 ) -> Formula | None:
     """At most `most` comparisons, with all first hits in `good` and as much merit as a beam search finds."""
-    search = _Search(terrain, known, failures, good)
+    search = _Search(support, known, failures, good)
     terms: list[Term] = []
     while term := search.best_term(terms, most):
         terms.append(term)
@@ -40,11 +44,11 @@ def short_condition(
 
 
 class _Search:
-    def __init__(self, terrain: Terrain, known: Sequence[Feature], failures: Failures, good: Mask) -> None:
-        self._terrain, self._failures, self._good = terrain, failures, good
-        self._bad = ~good & ~terrain.effect
+    def __init__(self, support: Support, known: Sequence[Feature], failures: Failures, good: Mask) -> None:
+        self._support, self._failures, self._good = support, failures, good
+        self._bad = ~good & ~support.is_effect
         self._price = _PRICE * failures.merit(good)
-        self._width = max(1, min(_WIDEST, _WORK // terrain.size))
+        self._width = max(1, min(_WIDEST, _WORK // support.size))
         distinct: dict[int, Comparison] = {}
         for each in comparisons(known, failures.state[good[failures.state]]):
             distinct.setdefault(bits_of(each.truth()), each)
@@ -52,27 +56,27 @@ class _Search:
         # The same table by states: a bit for each comparison, so that one pass tries them all.
         eights = (self._comparisons[i : i + 8] for i in range(0, len(distinct), 8))
         columns = [np.packbits([each.truth() for each in eight], axis=0, bitorder="little")[0] for eight in eights]
-        self._table = np.stack(columns, axis=1) if columns else np.zeros((terrain.size, 0), np.uint8)
+        self._table = np.stack(columns, axis=1) if columns else np.zeros((support.size, 0), np.uint8)
         self._rows = [int.from_bytes(row.tobytes(), "little") for row in self._table]
 
     def worth(self, terms: Sequence[Term]) -> float:
         return self._failures.merit(self._holds(terms) & self._good) - self._price * size(factored(terms))
 
     def is_sound(self, terms: Sequence[Term]) -> bool:
-        return not (self._terrain.front(self._holds(terms)) & self._bad).any()
+        return not (front_mask(self._support, self._holds(terms)) & self._bad).any()
 
     def best_term(self, terms: Sequence[Term], most: int) -> Term | None:
         """The term that adds most beside `terms`, if any earns its price."""
         stops = self._holds(terms)
         earned = self._failures.earned(stops & self._good)
-        exposed = bits_of(self._terrain.reached(stops) & ~stops & self._bad)
+        exposed = bits_of((masks.reached(self._support, stops) & ~self._support.is_effect) & ~stops & self._bad)
         spent = size(factored(terms)) if terms else 0
         best, best_gain = None, 0.0 if terms else -1.0
         beam: list[Term] = [()]
         for _ in range(_LONGEST_TERM):
             unfinished = []
             for term in beam:
-                inside = self._holds([term]) if term else np.ones(self._terrain.size, bool)
+                inside = self._holds([term]) if term else np.ones(self._support.size, bool)
                 gains = self._gains(inside & self._good, earned)
                 hopeful = (gains > 0) & (gains > best_gain + self._price)
                 unsound = self._unsound(inside, stops, bits_of(hopeful))
@@ -100,8 +104,8 @@ class _Search:
 
     def _holds(self, terms: Sequence[Term]) -> Mask:
         if not terms:
-            return np.zeros(self._terrain.size, bool)
-        return evaluate(factored(terms), Comparison.truth) & ~self._terrain.effect
+            return np.zeros(self._support.size, bool)
+        return evaluate(factored(terms), Comparison.truth) & ~self._support.is_effect
 
     def _gains(self, warned: Mask, earned: NDArray[np.int64]) -> NDArray[np.float64]:
         """For each comparison, the merit that the `warned` states which satisfy it would add."""
@@ -119,7 +123,7 @@ class _Search:
 
     def _unsound(self, inside: Mask, stops: Mask, tried: int) -> int:
         """Those of the comparisons `tried` that, together with `inside`, would have a bad first hit before `stops`."""
-        successors, rows = self._terrain.support.successors, self._rows
+        successors, rows = self._support.successors, self._rows
         is_inside, is_stop, is_bad = inside.tolist(), stops.tolist(), self._bad.tolist()
         sound, arrived, waiting = tried, {INITIAL: tried}, {INITIAL: tried}
         while waiting and sound:

@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 
 from exactprc.findings.comparisons import Comparison, Feature, comparisons
 from exactprc.findings.formulas import Connective, Formula, Junction, evaluate, factored, join, size
-from exactprc.findings.terrain import Mask, Terrain, bits_of
+from exactprc.model import masks
+from exactprc.model.bitsets import bits_of
+from exactprc.model.sparse import Mask
+from exactprc.model.support import Support
 
 _BEAM = 6
 _EXAMPLES = 1500
@@ -18,9 +21,9 @@ _SHRINKING = 2
 """Factoring seldom does better than to divide the number of comparisons by this."""
 
 
-def word_front(terrain: Terrain, known: Sequence[Feature], front: Mask, most: int) -> Formula | None:
+def word_front(support: Support, known: Sequence[Feature], front: Mask, most: int) -> Formula | None:
     """A condition of at most `most` comparisons whose first hits are exactly `front`."""
-    return separate(known, front, terrain.reached(front) & ~front, most)
+    return separate(known, front, (masks.reached(support, front) & ~support.is_effect) & ~front, most)
 
 
 def separate(known: Sequence[Feature], wanted: Mask, unwanted: Mask, most: int) -> Formula | None:

@@ -78,7 +78,7 @@ class Scope:
         compiled = self.compile(tree)
         if compiled.type != "bool":
             raise InputError(f"it is a number ({compiled.type}), not true or false; compare it with something")
-        values, groups = self._by_group(compiled)
+        values, groups = self.values(compiled)
         return frozenset(np.flatnonzero(np.array(values, bool)[groups]).tolist())
 
     def compile(self, tree: Node) -> Compiled:
@@ -87,13 +87,11 @@ class Scope:
             raise InputError(f"it uses the parameter {compiled.parameter}, but a condition speaks of states alone")
         return compiled
 
-    def values(self, expression: Compiled) -> list[Any]:
-        """Its value in each state. A first step that was added to choose among initial states has None."""
-        values, groups = self._by_group(expression)
-        return [values[group] for group in groups.tolist()]
+    def values(self, expression: Compiled) -> tuple[list[Any], Indices]:
+        """Its value for each group of states that it cannot tell apart, and the group of each state.
 
-    def _by_group(self, expression: Compiled) -> tuple[list[Any], Indices]:
-        """Its value for each group of states that it cannot tell apart, and the group of each state."""
+        A first step that was added to choose among initial states has the value None.
+        """
         model, run = self.model, closures.evaluator(expression)
         positions = [each for each in closures.read_indices(expression.reads) if each < len(model.variables)]
         marks = self.marks.values() if expression.reads >> len(model.variables) else ()

@@ -8,6 +8,7 @@ from functools import partial
 from exactprc.causality.claims import Claim, Part, failing_part
 from exactprc.causality.instance import Instance
 from exactprc.language.conditions import Condition
+from exactprc.model.bitsets import BitSet
 from exactprc.pac.bounds import lower_bound
 from exactprc.pac.outcomes import Outcome
 from exactprc.running.workbench import Workbench
@@ -68,8 +69,9 @@ def tally_findings(
 ) -> FindingsTally:
     """The findings and the explained share divide the risk 1 - beta among them."""
     counted = tally(claims, faults, (1 - beta) / (len(claims) + 1))
+    eligible = BitSet.of(among.states if among else ())
     causes = (outcome.pattern.causes for outcome in outcomes)
-    without_cause = [each.isdisjoint(among.states) if among else not each for each in causes]
+    without_cause = [each.isdisjoint(eligible) if among else not each for each in causes]
     explained = sum(empty or any(holds) for empty, holds in zip(without_cause, counted.holds, strict=True))
     return FindingsTally(
         **vars(counted),

@@ -5,10 +5,9 @@ from functools import cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
+from exactprc.model.bitsets import BitSet, bits_of
 from exactprc.model.exact import Instantiator, Support
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
@@ -24,16 +23,16 @@ class Pattern(NamedTuple):
     """The verdicts of a sample. Few patterns occur, so all that follows from one is worked out once."""
 
     vanishing: frozenset[int]  # the functions that are 0, which fix the graph
-    causes: States  # the paper's K(u)
-    ties: States
-    dominant: States
+    causes: BitSet  # the paper's K(u)
+    ties: BitSet
+    dominant: BitSet
 
 
 class Outcome(NamedTuple):
     """A sample's front, and the positions of the sets that are statewise causes, cover it, and are joint as well."""
 
     pattern: Pattern
-    front: States
+    front: BitSet
     without_cause: bool
     statewise: frozenset[int]
     covering: frozenset[int]
@@ -46,10 +45,11 @@ def find_patterns(workers: Workers, stream: Stream, note: Note | None = None) ->
     return [pattern for pattern, _ in solved], notes
 
 
-def find_fronts(instantiate: Instantiator, patterns: Iterable[Pattern], relevant: States) -> dict[Pattern, States]:
+def find_fronts(instantiate: Instantiator, patterns: Iterable[Pattern], relevant: States) -> dict[Pattern, BitSet]:
     """The canonical cause of each pattern, among the `relevant` states."""
+    among = BitSet.of(relevant)
     return {
-        pattern: sets.front(support, pattern.causes & relevant)
+        pattern: BitSet(bits_of(sets.front_mask(support, (pattern.causes & among).mask(support.size))))
         for support, group in _by_support(instantiate, patterns)
         for pattern in group
     }
@@ -61,9 +61,12 @@ def complete(
     """The outcomes of samples whose patterns are known. A sample is solved again only if a joint check needs it."""
     instantiate = workers.workbench.instantiate
     statewise = _statewise_outcomes(instantiate, stream, patterns, relevant, candidates)
+    packed = list(map(BitSet.of, candidates))
     unsettled = {
         pattern: [
-            i for i in sorted(statewise[pattern].statewise) if _needs_joint_check(support, pattern, candidates[i])
+            i
+            for i in sorted(statewise[pattern].statewise)
+            if not packed[i] <= pattern.dominant and _needs_joint_check(support, pattern, candidates[i])
         ]
         for support, group in _by_support(instantiate, patterns)
         for pattern in group
@@ -93,23 +96,28 @@ def _solve(
 ) -> tuple[list[tuple[Pattern, tuple[int, ...]]], list[Any]]:
     @cache
     def decode(*texts: str) -> Pattern:
-        return Pattern(*map(_unpack, texts))
+        vanishing, *verdicts = (BitSet(int(text, 16)) for text in texts)
+        return Pattern(frozenset(vanishing), *verdicts)
 
     indices = range(len(workers.study.samples(stream)))
+    solve = partial(_solve_sample, stream, [(members, BitSet.of(members)) for members in fixed], note)
     solved, notes = [], []
-    for texts, failed, noted in workers.map(phase, partial(_solve_sample, stream, fixed, note), indices, keep=True):
+    for texts, failed, noted in workers.map(phase, solve, indices, keep=True):
         solved.append((decode(*texts), tuple(failed)))
         notes.append(noted)
     return solved, notes
 
 
 def _solve_sample(
-    stream: Stream, fixed: Sequence[States], note: Note | None, workbench: Workbench, index: int
+    stream: Stream, fixed: Sequence[tuple[States, BitSet]], note: Note | None, workbench: Workbench, index: int
 ) -> list[Any]:
     instance = workbench.instance(stream, index)
-    pattern = Pattern(instance.support.vanishing, instance.causes, instance.ties, instance.dominant)
-    held = [i for i, members in enumerate(fixed) if members <= pattern.causes]
-    return [[_pack(part) for part in pattern], _not_joint(instance, fixed, held), note(instance) if note else None]
+    causes, ties, dominant = (
+        BitSet(bits_of(each)) for each in (instance.cause_mask, instance.tie_mask, instance.dominant_mask)
+    )
+    doubtful = [i for i, (_, packed) in enumerate(fixed) if packed <= causes and not packed <= dominant]
+    texts = [f"{each.bits:x}" for each in (BitSet.of(instance.support.vanishing), causes, ties, dominant)]
+    return [texts, _not_joint(instance, [members for members, _ in fixed], doubtful), note(instance) if note else None]
 
 
 def _check_joint(
@@ -123,7 +131,8 @@ def _not_joint(instance: Instance, candidates: Sequence[States], positions: Iter
 
 
 def _needs_joint_check(support: Support, pattern: Pattern, members: States) -> bool:
-    return any(sets.earlier_members(support, state, members - {state}) for state in members - pattern.dominant)
+    doubtful = members.difference(pattern.dominant & members)
+    return any(sets.earlier_members(support, state, members - {state}) for state in doubtful)
 
 
 def _statewise_outcomes(
@@ -138,11 +147,15 @@ def _statewise_outcomes(
     covering: dict[Pattern, list[int]] = {pattern: [] for pattern in fronts}
     for support, group in _by_support(instantiate, fronts):
         for i, members in enumerate(candidates):
-            for pattern in group:
-                if members and members <= pattern.causes and sets.is_minimal(support, members):
-                    statewise[pattern].append(i)
-                    if fronts[pattern] and sets.covers(support, members, fronts[pattern]):
-                        covering[pattern].append(i)
+            packed = BitSet.of(members)
+            holding = [pattern for pattern in group if packed <= pattern.causes]
+            if not (members and holding and sets.is_minimal(support, members)):
+                continue
+            escaping = BitSet(bits_of(sets.escaping(support, members)))
+            for pattern in holding:
+                statewise[pattern].append(i)
+                if fronts[pattern] and fronts[pattern].isdisjoint(escaping):
+                    covering[pattern].append(i)
     # A fresh sample whose causes the search never met has an empty front too, but that is a miss.
     empty = {pattern: not (front if stream == "search" else pattern.causes) for pattern, front in fronts.items()}
     return {p: Outcome(p, fronts[p], empty[p], frozenset(statewise[p]), frozenset(covering[p])) for p in fronts}
@@ -160,12 +173,3 @@ def _by_support(instantiate: Instantiator, patterns: Iterable[Pattern]) -> Itera
     ordered = sorted(dict.fromkeys(patterns), key=lambda pattern: sorted(pattern.vanishing))
     for vanishing, group in groupby(ordered, key=lambda pattern: pattern.vanishing):
         yield instantiate.support(vanishing), list(group)
-
-
-def _pack(numbers: frozenset[int]) -> str:
-    members = np.fromiter(numbers, np.int64, len(numbers))
-    return np.packbits(np.bincount(members) > 0).tobytes().hex()
-
-
-def _unpack(text: str) -> frozenset[int]:
-    return frozenset(np.flatnonzero(np.unpackbits(np.frombuffer(bytes.fromhex(text), np.uint8))).tolist())

@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from exactprc.causality.results import first_failure
 from exactprc.errors import warn
 from exactprc.model.parametric import ParametricMDP
+from exactprc.model.support import states_in
 from exactprc.pac import bounds
 from exactprc.pac.cover import Cover, smallest_cover
 from exactprc.pac.outcomes import Note, Outcome, Pattern, States, complete, find_fronts, find_patterns, score_with_notes
@@ -57,7 +60,7 @@ def search_study(workers: Workers, note: Note | None = None) -> tuple[Run, list[
     _warn_if_harmless(workbench, patterns)
     relevant = relevant_states(study, patterns)
     fronts = find_fronts(workbench.instantiate, patterns, relevant)
-    candidates = tuple(sorted(filter(None, set(fronts.values())), key=model.state_names))
+    candidates = tuple(sorted(map(frozenset, filter(None, set(fronts.values()))), key=model.state_names))
     search = complete(workers, "search", patterns, relevant, candidates)
 
     def same_sample(count: int) -> Fraction:
@@ -99,10 +102,11 @@ def not_joint_examples(workbench: Workbench, run: Run, *, exact: bool) -> tuple[
 
 def relevant_states(study: Study, patterns: Iterable[Pattern]) -> States:
     """The paper's S_N: the states with eta({c}) > delta."""
-    counts: Counter[int] = Counter()
+    counts = np.zeros(len(study.model.choices), np.int64)
     for pattern, times in Counter(patterns).items():
-        counts.update(dict.fromkeys(pattern.causes, times))
-    return frozenset(state for state, count in counts.items() if _is_frequent(study, count))
+        counts += times * pattern.causes.mask(len(counts))
+    frequent = [count for count in np.unique(counts).tolist() if count and _is_frequent(study, count)]
+    return states_in(np.isin(counts, frequent))
 
 
 def choose_causes(study: Study, candidates: Sequence[Cause], outcomes: Iterable[Outcome]) -> Cover:

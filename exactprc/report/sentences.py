@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+import numpy as np
+
 from exactprc.causality.counterexamples import Counterexample
 from exactprc.causality.digits import Interval, rounded
+from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.bounds import lower_bound
 from exactprc.pac.results import Analysis, Check, CheckedClaim, Finding, Mend
@@ -39,7 +42,7 @@ def setting(model: ParametricMDP) -> list[str]:
 
 
 def has_choices(model: ParametricMDP) -> bool:
-    return any(len(each) > 1 for each in model.choices)
+    return bool(np.diff(choice_arrays(model.choices).first_choice).max() > 1)
 
 
 def lead_in(model: ParametricMDP, findings: int) -> str:

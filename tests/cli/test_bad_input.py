@@ -57,7 +57,7 @@ def test_an_ill_formed_sample_names_the_state_the_command_and_the_sample(tmp_pat
     )
     (rows := tmp_path / "rows.csv").write_text("p\n0.5\n0.75\n0.5\n")
     message = refusal("analyze", model, "--effect", "s=2", "--samples-file", rows)
-    for part in ("search sample 2 from rows.csv (p=0.75)", "state s=1", "[go] at m.prism:6", words):
+    for part in ("search sample 2 from rows.csv, line 3 (p=0.75)", "state s=1", "[go] at m.prism:6", words):
         assert part in message
 
 

@@ -143,10 +143,10 @@ def test_an_empty_answer_claims_no_more_than_was_searched():
     assert "No candidate set raises" in text("--param", "p=0.6,q=0.3", "--delta", "0.9", "--details")
 
 
-def test_big_causes_with_the_same_summary_are_told_apart(tmp_path):
-    spread = " + ".join(f"1/32:(x'={x})&(y'={y})&(s'=1)" for x in range(16) for y in range(2))
+def test_big_causes_without_a_short_condition_are_told_apart(tmp_path):
+    spread = " + ".join(f"1/128:(x'={x})&(y'={y})&(s'=1)" for x in range(64) for y in range(2))
     (model := tmp_path / "m.prism").write_text(
-        "dtmc const double p; module m s:[0..3]; x:[0..15]; y:[0..1];"
+        "dtmc const double p; module m s:[0..3]; x:[0..63]; y:[0..1];"
         f"[] s=0 -> {spread};"
         "[] s=1 & mod(x+y,2)=0 -> p:(s'=2) + 1-p:(s'=3);"
         "[] s=1 & mod(x+y,2)=1 -> p:(s'=3) + 1-p:(s'=2); endmodule"
