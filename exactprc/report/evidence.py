@@ -1,23 +1,41 @@
-"""The end of the page: ties and margins, sets that are not joint, and where everything came from."""
+"""The paper's causes at the samples: which covers which, ties and margins, and where one is not joint."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from exactprc.model.parametric import INITIAL
 from exactprc.pac.results import NotJoint
 from exactprc.pac.search import Run
 from exactprc.rationals import Point, brief_text, point_text, shorten
 from exactprc.report.margins import Margin, samples_examined, smallest_margins
-from exactprc.report.marks import Marks
-from exactprc.report.markup import Content, code, facts, joined, note, table, tag
-from exactprc.report.wording import changes, span_text
+from exactprc.report.marks import NO_CAUSE, OTHER, UNCOVERED, Mark, Marks
+from exactprc.report.markup import Content, code, note, table, tag
+from exactprc.report.samples_figure import samples_figure
+from exactprc.report.set_names import state_text
+from exactprc.report.wording import span_text
 from exactprc.running.workers import Workers
-from exactprc.sampling.distributions import Component
-from exactprc.sampling.study import Drawn, Samples, sample_name
-from exactprc.version import VERSION
+from exactprc.sampling.study import sample_name
 from exactprc.words import plural
 
 _MOST_TIES = 8
+
+
+def coverage(run: Run, marks: Marks) -> Content:
+    names = {mark: marks.text(position) for position, mark in marks.own.items()}
+    names |= {OTHER: "other causes", NO_CAUSE: "nothing to cover", UNCOVERED: "not covered"}
+    streams = list(zip((run.study.search, run.study.validation), _classes(run, marks), strict=True))
+    caption = "Each mark is a sample, with the shape of the first marked cause that covers it."
+    return samples_figure(run.study.model, streams, names, caption)
+
+
+def _classes(run: Run, marks: Marks) -> Iterator[list[Mark]]:
+    """The mark of each search sample, then of each validation sample."""
+    for outcomes, numbers in ((run.search, run.chosen), (run.validation, range(len(run.chosen)))):
+        found = {}
+        for outcome in set(outcomes):
+            covering = [position for position, number in enumerate(numbers) if number in outcome.covering]
+            fallback = OTHER if covering else NO_CAUSE if outcome.without_cause else UNCOVERED
+            found[outcome] = next((mark for position, mark in marks.own.items() if position in covering), fallback)
+        yield [found[outcome] for outcome in outcomes]
 
 
 def close_calls(run: Run, workers: Workers, shown: Sequence[int]) -> Content:
@@ -42,7 +60,7 @@ def _ties(run: Run) -> Content:
     if not tied:
         return tag("p", "There was no exact tie at any sample.")
     states = sorted(tied, key=lambda state: (-tied[state], state))[:_MOST_TIES]
-    rows = ([_state(run, s), f"{tied[s]:,}", f"{won[s]:,}", f"{tied[s] - won[s]:,}"] for s in states)
+    rows = ([state_text(run.study.model, s), f"{tied[s]:,}", f"{won[s]:,}", f"{tied[s] - won[s]:,}"] for s in states)
     text = f"{plural(tied.total(), 'exact tie')} arose, at {plural(len(tied), 'state')}."
     return [
         tag("p", text + f" These {len(states)} had the most." * (len(states) < len(tied))),
@@ -65,7 +83,7 @@ def _margins(run: Run, workers: Workers, members: frozenset[int]) -> Content:
         kind = "exact" if margin.lower == margin.upper else "enclosed"
         size: Content = [span_text(margin.lower, margin.upper, 4), " ", tag("small", kind)]
         where = _sample(sample_name(margin.stream, margin.sample), study.samples(margin.stream)[margin.sample])
-        return [_state(run, margin.state), size, "cause" if margin.lower > 0 else "no cause", where]
+        return [state_text(run.study.model, margin.state), size, "cause" if margin.lower > 0 else "no cause", where]
 
     return [
         tag("p", f"The smallest margins other than ties, among the members of the causes shown and {among}:"),
@@ -96,7 +114,9 @@ def not_joint(run: Run, marks: Marks, shown: Sequence[int]) -> Content:
             f"overall it is up to {brief_text(overall)} ({gap}).",
         )
 
-    listed = [explained(i, examples[states]) for i in shown if (states := analysis.causes[i].states) in examples]
+    listed = [
+        explained(i, examples[states]) for i in sorted(shown) if (states := analysis.causes[i].states) in examples
+    ]
     intro = (
         "Each member of these sets is a cause alone. But one member can be reached by way of another, and a policy "
         "that remembers its path can be careful when it arrives directly, and careless when it has passed the other. "
@@ -107,54 +127,5 @@ def not_joint(run: Run, marks: Marks, shown: Sequence[int]) -> Content:
     return [tag("p", intro), tag("ul", listed), note(f"So it is with {rest:,} more, not shown.") if rest else None]
 
 
-def provenance(run: Run, certificate: tuple[str, str] | None) -> Content:
-    """`certificate` is the name of its file and the SHA-256 of its bytes."""
-    study, source = run.study, run.study.model.source
-    components = study.distribution.components if study.distribution else ()
-    certified: Content = "none was written; --certificate FILE writes one"
-    if certificate:
-        certified = [
-            joined(map(code, certificate), ", SHA-256 "),
-            ". It covers the verdicts, counts and bounds of this analysis, but not the measures, baselines or margins.",
-        ]
-    pairs: list[tuple[str, Content]] = [
-        ("Program", f"exactprc {VERSION}"),
-        ("Model", [code(source.name), f", {plural(len(study.model.choices), 'state')}"]),
-        ("Model SHA-256", source.sha256 and code(source.sha256)),
-        ("Effect", code(source.effect)),
-        ("Constants", joined(code(f"{name}={value}") for name, value in source.constants.items())),
-        ("Repairs", [tag("div", repair) for repair in source.repairs[:20]] + [_more(len(source.repairs) - 20)]),
-        ("Distribution", [_component(each, len(components) > 1) for each in components if each.parameters]),
-        ("Search", _origin(study.search)),
-        ("Validation", _origin(study.validation) if study.validation else "none"),
-        ("Settings", f"beta = {brief_text(study.beta)}, delta = {brief_text(study.delta)}"),
-        ("Certificate", certified),
-    ]
-    return facts(pair for pair in pairs if pair[0] != "Repairs" or source.repairs)
-
-
-def _more(count: int) -> Content:
-    return f"and {count:,} more" if count > 0 else None
-
-
-def _component(component: Component, weighted: bool) -> Content:
-    laws = joined(code(f"{','.join(names)} = {law}") for names, law in component.parameters)
-    return tag("div", f"with probability {brief_text(component.weight)}: " * weighted, laws)
-
-
-def _origin(samples: Samples) -> Content:
-    if isinstance(samples, Drawn):
-        return f"{plural(len(samples), 'sample')} from seed {samples.seed}, on a grid of {samples.grid_digits} digits"
-    return [f"{plural(len(samples), 'sample')} from ", code(samples.origin)]
-
-
 def _sample(name: str, point: Point) -> Content:
     return [name, [" ", tag("small", f"({shorten(point_text(point), 200)})")] if point else None]
-
-
-def _state(run: Run, state: int) -> Content:
-    model = run.study.model
-    name = model.state_name(state)
-    if len(name) <= 60:
-        return code(name)
-    return ["start, but ", code(changes(model.state_name(INITIAL), name).replace(",", ", "))]

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
 from exactprc.rationals import shorten
 from exactprc.report.layout import Place, layered
-from exactprc.report.marks import Marks, cause_name
+from exactprc.report.marks import Marks
 from exactprc.report.markup import label, picture, points, tag
 from exactprc.report.wording import changes
 
@@ -19,6 +19,8 @@ MOST_NEIGHBOURS = 4
 _LETTER = 7.3  # the width of a character in a state's box
 _LONGEST_NAME = 14
 _MOST_NAMED = 12
+_BADGE = 21
+_PITCH = 84  # between neighbours, with room for the badges above each
 
 
 class Graph:
@@ -39,6 +41,7 @@ class Graph:
         model = self._model
         full = [model.state_name(state) for state in range(len(model.valuations))]
         bare = [",".join(map(value_text, valuation)) for valuation in model.valuations]
+        bare[INITIAL] = full[INITIAL] if model.has_added_start else bare[INITIAL]
         return next((names for names in (full, bare) if max(map(len, names)) <= _LONGEST_NAME), None)
 
     def is_small(self) -> bool:
@@ -56,34 +59,35 @@ class Graph:
             if edges[state][target] and len(self._model.choices[state]) > 1 and len(layout.routes) <= _MOST_NAMED:
                 (x, y), (u, v) = route[:2]
                 captions.append(label((x + u) / 2, (y + v) / 2, shorten(",".join(edges[state][target]), 12), "action"))
-        boxes = [self._box(state, layout.centres[state], box, [name]) for state, name in enumerate(names)]
+        boxes = [self._box(state, layout.centres[state], box, [name], beside=True) for state, name in enumerate(names)]
         description = "The model as a graph, with the causes marked"
-        return picture(layout.width, layout.height, description, arrows, captions, boxes)
+        return picture(layout.width + _BADGE, layout.height, description, arrows, captions, boxes)
 
     def surroundings(self, state: int) -> Element:
         """Predecessors on the left and successors on the right, each named by where it differs from `state`."""
         model = self._model
         before = [s for s, row in enumerate(model.choices) if s != state and any(state in each.targets for each in row)]
         sides = ((before, 134, 1), (list(self.successors(state)), 666, -1))
-        height = 66 * min(MOST_NEIGHBOURS, max(len(before), len(sides[1][0]), 1)) + 16
+        height = _PITCH * min(MOST_NEIGHBOURS, max(len(before), len(sides[1][0]), 1)) + 24
         name, middle = model.state_name(state), height / 2
         parts = [self._box(state, (400, middle), 130, [name if len(name) <= 16 else "this state"])]
         for states, x, inwards in sides:
             shown = states[: MOST_NEIGHBOURS - (len(states) > MOST_NEIGHBOURS)]
-            top = middle - 33 * (min(len(states), MOST_NEIGHBOURS) - 1)
+            top = middle - _PITCH / 2 * (min(len(states), MOST_NEIGHBOURS) - 1)
             for i, other in enumerate(shown):
                 text = model.state_name(other) if len(name) <= 30 else changes(name, model.state_name(other))
                 lines = wrap(text.replace(",", ", "), 33, max_lines=3, placeholder=" ...")
                 ends = [
-                    (x + inwards * 130.0, top + 66 * i),
-                    (400 - inwards * 67.0, middle + (top + 66 * i - middle) / 9),
+                    (x + inwards * 130.0, top + _PITCH * i),
+                    (400 - inwards * 67.0, middle + (top + _PITCH * i - middle) / 9),
                 ]
-                parts += [self._box(other, (x, top + 66 * i), 256, lines), *_arrow(ends[::inwards], upright=False)]
+                parts += [self._box(other, (x, top + _PITCH * i), 256, lines), *_arrow(ends[::inwards], upright=False)]
             if len(shown) < len(states):
-                parts.append(label(x, top + 66 * len(shown), f"and {len(states) - len(shown):,} more", "tick"))
+                parts.append(label(x, top + _PITCH * len(shown), f"and {len(states) - len(shown):,} more", "tick"))
         return picture(812, height, f"The states next to {shorten(name, 200)}", parts)
 
-    def _box(self, state: int, place: Place, width: float, lines: Sequence[str]) -> Element:
+    def _box(self, state: int, place: Place, width: float, lines: Sequence[str], *, beside: bool = False) -> Element:
+        """Its badges lie where no arrow ends: `beside` it or above it."""
         (x, y), height = place, 13 * len(lines) + 13
         inside = [position for position, members in self._causes.items() if state in members]
         is_effect = state in self._model.effect
@@ -92,8 +96,10 @@ class Graph:
         parts = [tag("rect", x=left, y=top, width=width, height=height, rx=0 if is_effect else 7, class_=style)]
         parts += [label(x, top + 13 * (i + 1), line, "mono" + " light" * is_effect) for i, line in enumerate(lines)]
         for i, position in enumerate(inside[:4]):
-            centre, mark = (left + width + 2 - 22 * i, top - 2), self._marks[position]
-            parts += [mark.at([centre], 9), label(*centre, cause_name(position)[1:], f"number {mark.style}")]
+            centre, mark = (left + 10 + (_BADGE + 2) * i, top - 12), self._marks[position]
+            if beside:
+                centre = (left + width + 12 + _BADGE * (i // 2), y + _BADGE * (i % 2 - 0.5) * (len(inside) > 1))
+            parts += [mark.at([centre], 8), label(*centre, str(position + 1), f"number {mark.style}")]
         if state == INITIAL or is_effect:
             parts.append(
                 label(x, top + height + 8, "effect", "role") if is_effect else label(x, top - 7, "start", "role")

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
 from exactprc.rationals import shorten
-from exactprc.report.marks import Marks, cause_name
+from exactprc.report.marks import Marks
 from exactprc.report.markup import coordinate, label, picture, points, tag
 
 Cell = tuple[int, int]
@@ -37,6 +37,10 @@ class Map:
         column, row = ({value: i for i, value in enumerate(values)} for values in self._values)
         self._cells = [(column[valuation[across]], row[valuation[up]]) for valuation in model.valuations]
         self._floor, self._effect = set(self._cells), self.cells(model.effect)
+        self._added_start = INITIAL if model.has_added_start else None
+        self._starts = self.cells([INITIAL])
+        if model.has_added_start:
+            self._starts = self.cells(state for choice in model.choices[INITIAL] for state in choice.targets)
         self.whole = Window(range(len(column)), range(len(row)))
         self.is_large = max(len(column), len(row)) > CLOSE_UP
         self.is_projection = len(self._floor) < len(self._cells)
@@ -73,20 +77,20 @@ class Map:
         for position, states in causes.items():
             for cell in filter(view.window.holds, sorted(self.cells(states))):
                 causes_in.setdefault(cell, []).append(position)
-        effect, start = sorted(filter(view.window.holds, self._effect)), self._cells[INITIAL]
-        route = points(view.centre(self._cells[state]) for state in path)
+        effect = sorted(filter(view.window.holds, self._effect))
+        letters = dict.fromkeys(effect if view.cell >= 14 else (), "E")
+        letters |= dict.fromkeys(sorted(filter(view.window.holds, self._starts)), "S")
+        route = points(view.centre(self._cells[state]) for state in path if state != self._added_start)
         return picture(
             _LEFT + view.width + _EDGE,
             _EDGE + view.height + _BELOW,
-            f"Map over {' and '.join(self.axes)} with {', '.join(map(cause_name, causes)) or 'no cause'} marked",
+            f"Map over {' and '.join(self.axes)} with {', '.join(map(marks.text, causes)) or 'no cause'} marked",
             view.outline(view.window, "void"),
             view.fill(filter(view.window.holds, self._floor), "floor"),
             view.fill(effect, "effect"),
             view.lines(),
             tag("polyline", points=route, class_="route") if path else None,
-            [label(*view.centre(cell), "E", "letter light") for cell in effect if view.cell >= 14],
-            label(*view.centre(start), "S", "letter") if view.window.holds(start) else None,
-            [view.badges(cell, positions, marks) for cell, positions in causes_in.items()],
+            [view.contents(cell, letters.get(cell), causes_in.get(cell, []), marks) for cell in letters | causes_in],
             view.outline(frame, "frame") if frame else None,
             self._scales(view),
         )
@@ -140,14 +144,18 @@ class _View:
         strips += [Window(columns, rows[j : j + 1]) for j in range(len(rows))]
         return tag("path", d="".join(map(self._box, strips)), class_="lines")
 
-    def badges(self, cell: Cell, positions: Sequence[int], marks: Marks) -> list[Element]:
-        """The marks of the causes in one cell, side by side."""
-        x, y = self.centre(cell)
-        columns = ceil(sqrt(len(positions)))
-        rows, step = ceil(len(positions) / columns), self.cell / columns
-        radius, found = max(2.5, min(12, 0.38 * step)), []
-        for i, position in enumerate(positions):
-            centre = (x + (i % columns - (columns - 1) / 2) * step, y + (i // columns - (rows - 1) / 2) * step)
+    def contents(self, cell: Cell, letter: str | None, positions: Sequence[int], marks: Marks) -> list[Element]:
+        """The letter of a cell and the marks of the causes in it, side by side."""
+        (x, y), count = self.centre(cell), len(positions) + bool(letter)
+        columns = ceil(sqrt(count))
+        rows, step = ceil(count / columns), self.cell / columns
+        centres = [
+            (x + (i % columns - (columns - 1) / 2) * step, y + (i // columns - (rows - 1) / 2) * step)
+            for i in range(count)
+        ]
+        found = [label(*centres.pop(0), letter, "letter light" if letter == "E" else "letter")] if letter else []
+        radius = max(2.5, min(12, 0.38 * step))
+        for centre, position in zip(centres, positions, strict=True):
             found.append(marks[position].at([centre], radius))
             if radius >= 7:
                 found.append(label(*centre, str(position + 1), f"number {marks[position].style}"))

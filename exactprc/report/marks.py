@@ -51,20 +51,20 @@ UNCOVERED = Mark("uncovered", _turned([(0.35, 0), (1.15, 0.8), (0.8, 1.15)]))
 
 
 class Marks:
-    """The best causes have a mark each. The rest share one."""
+    """The best of a `ranking` have a mark each, and the rest share one. A name is `prefix` and a number from 1."""
 
-    def __init__(self, ranking: Sequence[int]) -> None:
-        self.own = dict(zip(ranking, CAUSES, strict=False))
+    def __init__(self, ranking: Sequence[int], prefix: str = "C") -> None:
+        self.own = dict(zip(sorted(ranking[: len(CAUSES)]), CAUSES, strict=False))
+        self._prefix = prefix
 
     def __getitem__(self, position: int) -> Mark:
         return self.own.get(position, OTHER)
 
+    def text(self, position: int) -> str:
+        return f"{self._prefix}{position + 1}"
+
     def name(self, position: int) -> Element:
-        return tag("span", self[position].icon(), cause_name(position), class_="name")
-
-
-def cause_name(position: int) -> str:
-    return f"C{position + 1}"
+        return tag("span", self[position].icon(), self.text(position), class_="name")
 
 
 def legend(entries: Iterable[Content]) -> Element:

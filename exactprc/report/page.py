@@ -1,23 +1,25 @@
-"""The page as a whole."""
+"""The page of an analysis: the findings first, and then the paper's Algorithm 1."""
 
-from importlib.resources import files
-from xml.etree.ElementTree import Element
+from collections.abc import Sequence
 
-from exactprc.files import PathLike, write_text
+from exactprc.files import PathLike
+from exactprc.findings.curve import CurvePoint
+from exactprc.pac.claims import FindingsTally
 from exactprc.pac.ranking import ranked
 from exactprc.pac.search import Run
+from exactprc.progress import working
 from exactprc.rationals import Point, shorten
-from exactprc.report import evidence, finding
+from exactprc.report import evidence, findings, paper_bounds
+from exactprc.report.cause_cards import cause_cards
+from exactprc.report.curve_figure import curve_figure
+from exactprc.report.frame import Command, Section, opening, sections, write_page
 from exactprc.report.map_figure import Map
 from exactprc.report.marks import Marks
-from exactprc.report.markup import Content, document, tag
-from exactprc.report.model_sections import cause_cards, model_figure
-from exactprc.report.samples_figure import samples_figure
+from exactprc.report.markup import Content, tag
+from exactprc.report.model_figure import causes_figure
+from exactprc.report.provenance import Certificate, analysis_provenance
+from exactprc.report.set_names import SetNames
 from exactprc.running.workers import Workers
-from exactprc.words import plural
-
-# The page needs nothing but its own style, and says so to the browser.
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def write_report(
@@ -27,55 +29,55 @@ def write_report(
     *,
     at: Point | None,
     top: int,
-    certificate: tuple[str, str] | None,
-    curve: object = (),
+    certificate: Certificate | None,
+    curve: Sequence[CurvePoint] = (),
+    tally: FindingsTally | None = None,
+    command: Command | None = None,
 ) -> None:
-    """The same run gives the same bytes. `certificate` is the name of its file and the SHA-256 of its bytes."""
-    model = run.study.model
-    ranking = ranked(run.analysis, len(run.causes))
-    shown = ranking[:top]
-    marks, atlas = Marks(shown), Map(model, run.study.axes) if run.study.axes else None
-    cards = cause_cards(run, marks, atlas, shown, at, workers.workbench.instantiate) if shown else None
-    sections: list[tuple[str, str, Content]] = [
-        ("bounds", "Causes and their bounds", finding.bounds(run, marks, ranking)),
-        ("model", "Where they lie in the model" if shown else "The model", model_figure(run, marks, atlas)),
-        ("samples", "Which cause covers which sample" if shown else "The samples", samples_figure(run, marks)),
-        ("causes", "How much each matters", cards),
-        ("baselines", "Baselines, on the same fresh samples", finding.baselines(run)),
+    """The same run gives the same bytes. `tally` is None if the findings were not validated."""
+    study, analysis, model = run.study, run.analysis, run.study.model
+    atlas = Map(model, study.axes) if study.axes else None
+    with working("report: findings", workers.execution.progress):
+        leading: list[Section] = [
+            ("hits", "Where the first hits lie", findings.hits_figure(run, workers.workbench.instantiate, atlas)),
+            ("explained", "Which finding holds at which sample", findings.explained_figure(study, tally)),
+            ("curve", "An earlier warning, or a surer one", curve_figure(curve)),
+        ]
+    paper = tag(
+        "details",
+        tag("summary", "The paper's Algorithm 1: sets of states, their bounds, measures and margins"),
+        _paper(run, workers, atlas, at, top),
+        id="paper",
+        open="" if study.details or study.findings == 0 else None,
+    )
+    write_page(
+        path,
+        f"Causes of {shorten(model.source.effect)} in {model.source.name}",
+        tag("section", opening(model, analysis.risk), findings.answer(study, analysis, command), id="findings"),
+        sections(leading),
+        paper,
+        sections([("provenance", "Provenance", analysis_provenance(study, certificate))]),
+    )
+
+
+def _paper(run: Run, workers: Workers, atlas: Map | None, at: Point | None, top: int) -> Content:
+    """The causes keep the numbers that they have in the JSON and the certificate, and come in that order."""
+    shown, instantiate = ranked(run.analysis, top), workers.workbench.instantiate
+    marks = Marks(shown)
+    with working("report: sets of states", workers.execution.progress):
+        names = SetNames(run, shown, instantiate)
+        summary = [paper_bounds.found(run, marks, names, shown), paper_bounds.guarantee(run, marks, shown)]
+        cards = cause_cards(run, marks, names, atlas, shown, at, instantiate) if shown else None
+        parts: list[Section] = [
+            ("summary", "The sets that it found", [summary, paper_bounds.terms()]),
+            ("bounds", "Causes and their bounds", paper_bounds.bounds(run, marks, names)),
+            ("model", "Where they lie in the model" if shown else "The model", causes_figure(run, marks, atlas)),
+            ("samples", "Which cause covers which sample" if shown else "The samples", evidence.coverage(run, marks)),
+            ("causes", "How much each matters", cards),
+            ("baselines", "Baselines, on the same fresh samples", paper_bounds.baselines(run)),
+        ]
+    parts += [
         ("margins", "Ties and smallest margins", evidence.close_calls(run, workers, shown)),
         ("joint", "Sets that are statewise but not joint", evidence.not_joint(run, marks, shown) if shown else None),
-        ("provenance", "Provenance", evidence.provenance(run, certificate)),
     ]
-    title = f"Causes of {shorten(model.source.effect)} in {model.source.name}"
-    repairs = plural(len(model.source.repairs), "repair")
-    body = tag(
-        "main",
-        tag("h1", title),
-        tag("section", finding.finding(run, marks, shown), finding.guarantee(run, marks, shown), id="finding"),
-        tag("p", f"All of this is for a repaired model ({repairs}).", class_="lead") if model.source.repairs else None,
-        finding.terms(),
-        [
-            tag("section", tag("h2", heading), content, id=key)
-            for key, heading, content in sections
-            if content is not None
-        ],
-    )
-    write_text(path, document(tag("html", _head(title), tag("body", _hatching(), body), lang="en")))
-
-
-def _head(title: str) -> Element:
-    return tag(
-        "head",
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", title),
-        tag("style", files("exactprc.report").joinpath("style.css").read_text("utf-8")),
-    )
-
-
-def _hatching() -> Element:
-    """What the maps fill their empty cells with."""
-    stripes = tag("path", d="M-1 7L7 -1M-1 1L1 -1M5 7L7 5", class_="stripes")
-    pattern = tag("pattern", stripes, id="hatching", width=6, height=6, patternUnits="userSpaceOnUse")
-    return tag("svg", tag("defs", pattern), class_="definitions", aria_hidden="true")
+    return sections(parts)

@@ -1,18 +1,18 @@
-"""The samples in parameter space, each marked by the cause that covers it."""
+"""The samples in parameter space, each marked by what holds there."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import ceil, floor, log10
 from statistics import fmean, median_low
 from xml.etree.ElementTree import Element
 
-from exactprc.pac.search import Run
+from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point, brief_text, shorten
-from exactprc.report import marks as shapes
-from exactprc.report.marks import Mark, Marks, cause_name, legend
+from exactprc.report.marks import Mark, legend
 from exactprc.report.markup import Content, coordinate, figure, label, picture, tag
+from exactprc.sampling.study import Samples
 from exactprc.words import plural
 
 MOST_DRAWN = 1000
@@ -53,12 +53,13 @@ def _log(value: Fraction) -> float:
     return log10(value.numerator) - log10(value.denominator)
 
 
-def samples_figure(run: Run, marks: Marks) -> Content:
-    """A panel for each pair of the parameters that vary, or a row for each cause if only one does."""
-    study = run.study
-    names = {mark: cause_name(position) for position, mark in marks.own.items()}
-    names |= {shapes.OTHER: "other causes", shapes.NO_CAUSE: "nothing to cover", shapes.UNCOVERED: "not covered"}
-    streams = list(zip((study.search, study.validation), _classes(run, marks), strict=True))
+def samples_figure(
+    model: ParametricMDP, streams: Sequence[tuple[Samples, Sequence[Mark]]], names: Mapping[Mark, str], caption: str
+) -> Content:
+    """A panel for each pair of the parameters that vary, or a row for each mark if only one does.
+
+    Each of the `streams` has its samples and their marks.
+    """
     counts = Counter(mark for _, classes in streams for mark in classes)
     groups = {
         mark: [
@@ -68,13 +69,12 @@ def samples_figure(run: Run, marks: Marks) -> Content:
         if counts[mark]
     }
     points = [point for group in groups.values() for point in group]
-    columns = {name: [point[name] for point in points] for name in study.model.needed_parameters}
+    columns = {name: [point[name] for point in points] for name in model.needed_parameters}
     axes = [Axis(name, values) for name, values in columns.items() if len(set(values)) > 1]
     key = legend([mark.icon(), f"{names[mark]}: {counts[mark]:,}"] for mark in groups)
     if not axes:
         return [tag("p", "No parameter varies, so every sample is the same model."), key]
-    caption = "Each mark is a sample, with the shape of the best cause that covers it. "
-    caption += f"The counts are of all {plural(counts.total(), 'sample')}"
+    caption += f" The counts are of all {plural(counts.total(), 'sample')}"
     caption += f"; {len(points):,} of them, the first, are drawn." if len(points) < counts.total() else "."
     if len(axes) == 1:
         return figure(caption, key, _strips(axes[0], groups, names))
@@ -86,17 +86,6 @@ def samples_figure(run: Run, marks: Marks) -> Content:
     return figure(
         caption, key, tag("div", (_panel(*pair, groups, size) for pair in combinations(axes, 2)), class_="row")
     )
-
-
-def _classes(run: Run, marks: Marks) -> Iterator[list[Mark]]:
-    """The mark of each search sample, then of each validation sample."""
-    for outcomes, numbers in ((run.search, run.chosen), (run.validation, range(len(run.chosen)))):
-        found = {}
-        for outcome in set(outcomes):
-            covering = [position for position, number in enumerate(numbers) if number in outcome.covering]
-            fallback = shapes.OTHER if covering else shapes.NO_CAUSE if outcome.without_cause else shapes.UNCOVERED
-            found[outcome] = next((mark for position, mark in marks.own.items() if position in covering), fallback)
-        yield [found[outcome] for outcome in outcomes]
 
 
 def _separation(axis: Axis, groups: Groups) -> float:

@@ -1,11 +1,10 @@
 """Phrases that the page and the text output share."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 
 from exactprc.causality.measures import Extremes, Measures
-from exactprc.model.parametric import INITIAL, ParametricMDP, Value, value_text
+from exactprc.model.parametric import START
 from exactprc.pac.results import Analysis, Score
 from exactprc.rationals import brief_text, decimal_text
 
@@ -86,7 +85,9 @@ def baseline_rows(analysis: Analysis) -> list[list[str]]:
 
 
 def changes(before: str, after: str) -> str:
-    """The part of a state's name that differs from another's."""
+    """The part of a state's name that differs from another's. The added start shares no part with any."""
+    if START in (before, after):
+        return after * (before != after)
     return ",".join(new for old, new in zip(before.split(","), after.split(","), strict=True) if old != new)
 
 
@@ -104,40 +105,3 @@ def path_steps(path: Sequence[str], members: Collection[str], around: int) -> li
             steps.append((i, changes(path[last], path[i])))
             last = i
     return steps
-
-
-@dataclass(frozen=True)
-class Summary:
-    """What the states of a set have in common, as phrases: `a=1` if all agree, `b from 2 to 5` if they do not."""
-
-    changed: list[str]
-    unchanged: list[str]  # the values that the initial state has too
-    varying: list[str]
-
-    def sentence(self) -> str:
-        agreed = [", ".join(self.changed)] if self.changed else []
-        if self.unchanged:
-            listed = len(self.unchanged) <= 4
-            others = f"{len(self.unchanged)} {'more ' if agreed else ''}variables as at the start"
-            agreed.append(", ".join(self.unchanged) if listed else others)
-        shared = f"All have {' and '.join(agreed)}." if agreed else "They share no value."
-        return shared + (f" They differ in {'; '.join(self.varying)}." if self.varying else "")
-
-
-def summarise(model: ParametricMDP, states: Collection[int]) -> Summary:
-    """The variable values that `states` share, and the ranges of the others."""
-    summary = Summary([], [], [])
-    for i, variable in enumerate(model.variables):
-        values = sorted({model.valuations[state][i] for state in states})
-        if len(values) > 1:
-            summary.varying.append(f"{variable.name} {_values_text(values)}")
-        else:
-            as_at_start = values[0] == model.valuations[INITIAL][i]
-            (summary.unchanged if as_at_start else summary.changed).append(f"{variable.name}={value_text(values[0])}")
-    return summary
-
-
-def _values_text(values: Sequence[Value]) -> str:
-    if len(values) <= 4:
-        return f"({', '.join(map(value_text, values[:-1]))} or {value_text(values[-1])})"
-    return f"({len(values):,} values from {value_text(values[0])} to {value_text(values[-1])})"

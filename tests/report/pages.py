@@ -15,6 +15,12 @@ def write(folder, study, **options):
     return path, exactprc.analyze(study, report=path, **options)
 
 
+def write_check(folder, study, *claims, **options):
+    """The path of the report of a check, and its result."""
+    path = folder / "check.html"
+    return path, exactprc.check(study, claims, report=path, **options)
+
+
 def grid_study(**options):
     return exactprc.load_study(EXAMPLES / "grid_two_way.toml", **({"samples": 25} | options))
 

@@ -6,10 +6,11 @@ import re
 import shutil
 
 import pytest
+import sympy
 
 import exactprc
 from tests.paths import MODELS
-from tests.report.pages import CLOSING, MARKUP, grid_study, marked_up_study, write
+from tests.report.pages import CLOSING, MARKUP, grid_study, marked_up_study, write, write_check
 
 FLAGS = (
     "--headless",
@@ -29,6 +30,16 @@ return [...document.querySelectorAll('svg[role=img] :is(text, rect, .mark)')].fi
   return inner.width && Math.max(outer.left - inner.left, inner.right - outer.right,
                                  outer.top - inner.top, inner.bottom - outer.bottom) > 2;
 }).map(part => part.outerHTML.slice(0, 100))"""
+
+CUT_TABLES = "return [...document.querySelectorAll('.table')].filter(t => t.scrollWidth > t.clientWidth).length"
+COVERED = """
+return [...document.querySelectorAll('svg[role=img] :is(text.mono, text.role, text.letter)')].filter(text => {
+  const a = text.getBoundingClientRect();
+  return [...text.closest('svg').querySelectorAll('text.number')].some(number => {
+    const b = number.previousElementSibling.getBoundingClientRect();
+    return Math.min(a.right - b.left, b.right - a.left, a.bottom - b.top, b.bottom - a.top) > 1;
+  });
+}).map(text => text.textContent)"""
 
 
 @pytest.fixture(scope="module")
@@ -56,12 +67,15 @@ def grid_report(tmp_path_factory):
 
 
 def show(browser, path):
-    """Open a page, and check what must hold of every one."""
+    """Open a page with the paper's sections unfolded, and check what must hold of every one."""
     browser.get(path.as_uri())
+    for summary in select(browser, "#paper:not([open]) > summary"):
+        summary.click()
     for width in (500, 1100):
         browser.set_window_size(width, 900)
         assert browser.execute_script(OVERFLOW) == 0
-    assert browser.execute_script(CLIPPED) == []
+    assert browser.execute_script(CUT_TABLES) == 0
+    assert browser.execute_script(CLIPPED) == browser.execute_script(COVERED) == []
     assert select(browser, "script, img, link, iframe, object, [src], [href], [onerror]") == []
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert browser.get_log("browser") == []
@@ -77,10 +91,13 @@ def text(browser, selector):
 
 def test_the_grid_opens_with_the_finding_and_shows_a_map(browser, grid_report):
     path, analysis = grid_report
+    browser.get(path.as_uri())
+    assert not select(browser, "#bounds")[0].is_displayed() and select(browser, "#provenance")[0].is_displayed()
     show(browser, path)
-    assert text(browser, ".lead").startswith(f"{len(analysis.causes)} causes of red found.")
+    assert [each.text for each in select(browser, ".condition code")] == [each.condition for each in analysis.findings]
     box = select(browser, ".guarantee")[0].rect
-    assert box["y"] + box["height"] < 700
+    assert box["y"] + box["height"] < 800
+    assert text(browser, "#summary p").startswith(f"{len(analysis.causes)} causes of red found.")
     assert len(select(browser, "#model svg[role=img] .mark")) == sum(len(cause.states) for cause in analysis.causes)
     assert len(select(browser, "#samples svg[role=img]")) == 3
 
@@ -99,7 +116,7 @@ def test_colour_is_never_the_only_cue(browser, grid_report):
 
 def test_it_prints_on_a_few_pages_without_running_off_the_paper(browser, grid_report):
     show(browser, grid_report[0])
-    assert 3 <= len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page()))) <= 7
+    assert 3 <= len(re.findall(rb"/Type /Page\b", base64.b64decode(browser.print_page()))) <= 9
     browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     browser.set_window_size(690, 900)  # A4 between the margins
     overflow = browser.execute_script(OVERFLOW)
@@ -113,19 +130,42 @@ def test_a_model_of_over_1000_states(browser, tmp_path, axes, pictures):
     model.write_text(WALK)
     study = exactprc.load_study(model, effect="x=45", parameters={"p": "uniform(0.4, 0.6)"}, samples=2, axes=axes)
     assert len(study.model.choices) > 2000
-    show(browser, write(tmp_path, study)[0])
+    show(browser, write(tmp_path, study, findings=0)[0])
     assert len(select(browser, "#model svg[role=img]")) == pictures and select(browser, "#model text.number")
-    assert re.search(r"\d+ states\. They share no value\. They differ in x", text(browser, "#causes"))
+    assert re.search(r"States\s+\d+ states", text(browser, "#causes"))
     assert "--measures computes them" in text(browser, "#causes") and "Shortest path" in text(browser, "#causes")
 
 
 @pytest.mark.parametrize("shape", [{}, {"padding": 50}, {"axes": ("place", "step")}], ids=["graph", "large", "map"])
 def test_markup_in_names_is_shown_as_text(browser, tmp_path, shape):
     show(browser, write(tmp_path, marked_up_study(**shape))[0])
-    assert "place=<img>" in text(browser, ".lead")
+    assert "place=<img>" in text(browser, "#summary")
     assert "\\u202e" + MARKUP in text(browser, "#causes")
     assert CLOSING in browser.execute_script("return document.querySelector('#model').textContent") or "axes" in shape
     assert browser.title.startswith("Causes of place=<b>") and "\u202e" not in browser.page_source
+
+
+def test_long_names_and_states_in_several_causes_hide_nothing(browser, tmp_path):
+    """Each branch is a cause on one side of 1/2 of its own parameter, so the causes overlap."""
+    p, q, r = sympy.symbols("p q r")
+    start, bad, safe = [(0, *[i] * 5) for i in range(3)]
+    risks = dict(enumerate((p, q, r, sympy.Rational(1, 2)), 1))
+    rows = {(i, 0, 0, 0, 0, 0): {"go": {bad: risk, safe: 1 - risk}} for i, risk in risks.items()}
+    rows[start] = {"go": dict.fromkeys(rows, "1/4")}
+    names = [f"counter{i}" for i in range(6)]
+    model = exactprc.build_model(rows, initial=start, effect=[bad], variables=names)
+    for axes in (None, names[1:3]):
+        laws = dict.fromkeys("pqr", "uniform(0, 1)")
+        show(browser, write(tmp_path, exactprc.make_study(model, parameters=laws, samples=20, axes=axes))[0])
+        assert len(select(browser, "#model .mark")) > 10
+
+
+def test_the_page_of_a_check(browser, tmp_path):
+    show(browser, write_check(tmp_path, grid_study(samples=8), "x=5 & y=9", "x=1", recall="0.5")[0])
+    assert "Claim 2 fails" in text(browser, "#claims") and select(browser, "#counterexample2 polyline")
+    show(browser, write_check(tmp_path, marked_up_study(), "step=1", recall=1, precision=1)[0])
+    show(browser, write_check(tmp_path, marked_up_study(), "step=3")[0])
+    assert "\\u202e" + MARKUP in text(browser, "#counterexample1") and CLOSING in text(browser, "#counterexample1")
 
 
 def test_markup_in_a_file_name_and_a_label_is_shown_as_text(browser, tmp_path):

@@ -11,13 +11,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactprc
+from exactprc.causality.claims import first_hits
 from exactprc.causality.instance import Instance
+from exactprc.language.conditions import read_condition
+from exactprc.model.exact import Instantiator
+from exactprc.pac.ranking import ranked
 from exactprc.pac.search import run_study
 from exactprc.rationals import parse_number, to_fraction
+from exactprc.report.evidence import coverage
 from exactprc.report.margins import smallest_margins
 from exactprc.report.marks import CAUSES, NO_CAUSE, OTHER, UNCOVERED, Marks
-from exactprc.report.samples_figure import MOST_DRAWN, Axis, samples_figure
-from exactprc.report.wording import path_steps, rounded_text, summarise
+from exactprc.report.samples_figure import MOST_DRAWN, Axis
+from exactprc.report.wording import path_steps, rounded_text
 from exactprc.running.workers import Workers
 from tests.commands import refusal, run
 from tests.paths import EXAMPLES, MODELS
@@ -38,7 +43,11 @@ def test_the_grid_report_is_complete_and_reproducible(tmp_path):
     assert "does not cover measures, baselines or margins" in done.out
     first, text = report.read_bytes(), Page(report).sections
     assert list(text)[1:] == [
-        "finding",
+        "findings",
+        "hits",
+        "explained",
+        "curve",
+        "summary",
         "bounds",
         "model",
         "samples",
@@ -48,7 +57,7 @@ def test_the_grid_report_is_complete_and_reproducible(tmp_path):
         "joint",
         "provenance",
     ]
-    assert "With confidence 99%" in text["finding"] and "enclosed" in text["margins"]
+    assert "With confidence 99%" in text["summary"] and "enclosed" in text["margins"]
     assert "If x=4,y=9 is the first member reached" in text["joint"]
     for path in (certificate, MODELS / "grid.prism"):
         assert hashlib.sha256(path.read_bytes()).hexdigest() in text["provenance"]
@@ -66,7 +75,7 @@ def test_the_number_of_workers_does_not_change_the_page(tmp_path):
 
 def test_the_stated_bounds_are_the_validated_ones_rounded_down(tmp_path):
     path, analysis = write(tmp_path, exactprc.load_study(DETOUR, samples=100))
-    stated = [Fraction(number) / 100 for number in re.findall(r"at least ([\d.]+)%", Page(path).sections["finding"])]
+    stated = [Fraction(number) / 100 for number in re.findall(r"at least ([\d.]+)%", Page(path).sections["summary"])]
     fresh = analysis.validation
     true = [fresh.causes[0].eta, fresh.causes[0].joint_eta, fresh.zeta, fresh.joint_zeta]
     assert all(0.99 * bound < shown <= bound for shown, bound in zip(stated, true, strict=True))
@@ -83,7 +92,7 @@ def test_supplied_samples_without_validation_guarantee_nothing(tmp_path):
     table = tmp_path / "rows.csv"
     table.write_text("p,q\n0.5,0.5\n0.6,0.5\n0.1,0.5\n")
     found = page(tmp_path, exactprc.load_study(DETOUR, samples_file=table, delta=0))
-    assert "Nothing is guaranteed" in found.sections["finding"] and "%" not in found.sections["finding"]
+    assert "Nothing is guaranteed" in found.sections["summary"] and "%" not in found.sections["summary"]
     assert "Validated" not in found.sections["bounds"]
     assert "3 samples from rows.csv" in found.sections["provenance"]
     assert "1 exact tie arose" in found.sections["margins"]
@@ -93,7 +102,7 @@ def test_supplied_samples_without_validation_guarantee_nothing(tmp_path):
 def test_a_study_without_causes(tmp_path):
     study = exactprc.load_study(DETOUR, samples=10, parameters={"p": "uniform(0.1, 0.2)"})
     text = page(tmp_path, study).sections
-    assert "No cause was found" in text["finding"] and "no cause at all for at least 58.8%" in text["finding"]
+    assert "No cause was found" in text["summary"] and "no cause at all for at least 58.8%" in text["summary"]
     assert "causes" not in text and "nothing to cover: 20" in text["samples"]
 
 
@@ -112,8 +121,8 @@ def test_of_many_parameters_those_that_matter_are_drawn(tmp_path):
     rows = {0: {"go": {0: stay, 1: (1 - stay) / 2, 2: (1 - stay) / 2}}, 1: {"go": {3: p, 4: 1 - p}}}
     model = exactprc.build_model(rows | {2: {"go": {3: "1/2", 4: "1/2"}}}, initial=0, effect=[3])
     laws = dict.fromkeys(model.parameters, "uniform(0.1, 0.9)")
-    panels = page(tmp_path, exactprc.make_study(model, parameters=laws, samples=30)).pictures()[1:]
-    assert len(panels) == 6 and sum(name.endswith(" and p") for name in panels) == 3
+    panels = page(tmp_path, exactprc.make_study(model, parameters=laws, samples=30)).pictures()[-6:]
+    assert len(set(panels)) == 6 and sum(name.endswith(" and p") for name in panels) == 3
 
 
 def test_many_causes_are_all_in_the_table_and_the_best_have_cards(tmp_path):
@@ -124,13 +133,13 @@ def test_many_causes_are_all_in_the_table_and_the_best_have_cards(tmp_path):
     assert all(cause.states[0] in found.sections["bounds"] for cause in analysis.causes)
     assert sum(tag == "article" for tag, _ in found.tags) == 3
     assert "other causes" in found.sections["samples"] and "not covered" in found.sections["samples"]
-    assert found.pictures()[0].startswith("The states next to s=")
+    assert any(each.startswith("The states next to s=") for each in found.pictures())
 
 
 def test_of_25000_samples_all_are_counted_and_the_first_are_drawn():
     small = run_study(Workers(exactprc.load_study(DETOUR, samples=50, validation=0)))
     study = replace(small.study, search=replace(small.study.search, count=25_000))
-    figure = samples_figure(replace(small, study=study, search=list(small.search) * 500), Marks([0]))
+    figure = coverage(replace(small, study=study, search=list(small.search) * 500), Marks([0]))
     assert f"all 25,000 samples; {MOST_DRAWN:,} of them" in "".join(figure.itertext())
     assert sum(path.get("d").count("M") for path in figure.find("div").iter("path")) < MOST_DRAWN + 50
 
@@ -164,10 +173,23 @@ def test_a_margin_too_small_to_enclose_is_exact(tmp_path):
     assert "1e-100 exact" in page(tmp_path, study).sections["margins"]
 
 
-def test_a_big_set_is_summarised_by_what_its_states_share():
-    rows = {(0, 0, 0): {"go": {(1, i, 0): "1/6" for i in range(6)}}}
-    model = exactprc.build_model(rows, initial=(0, 0, 0), effect=[(1, 0, 0)], variables=["a", "b", "c"])
-    assert summarise(model, range(1, 7)).sentence() == "All have a=1 and c=0. They differ in b (6 values from 0 to 5)."
+def test_a_big_set_is_named_by_a_condition_that_has_just_those_first_hits(tmp_path):
+    """The ten causes all have a=1, and so do ten states that are none."""
+    rows = {(0, 0): {"go": {(1, b): "1/20" for b in range(20)}}} | {(1, b): {"go": {(2, 0): 1}} for b in range(10)}
+    model = exactprc.build_model(rows, initial=(0, 0), effect=[(2, 0)], variables=["a", "b"])
+    path, analysis = write(tmp_path, exactprc.make_study(model, samples=1))
+    (condition,) = re.findall(r"10 states: the first hits of (.*?);", Page(path).sections["summary"])
+    hits = first_hits(Instantiator(model)({}).support, read_condition(model, condition))
+    assert model.state_names(hits) == analysis.causes[0].states
+
+
+def test_causes_come_by_number_in_the_page_and_the_text_alike(tmp_path):
+    study, path = EXAMPLES / "many_causes.toml", tmp_path / "r.html"
+    ranking = ranked(exactprc.analyze(exactprc.load_study(study, samples=20), findings=0, measures=False), 5)
+    done = run("analyze", study, "--samples", 20, "--findings", 0, "--top", 5, "--jobs", 1, "--report", path)
+    numbers = [str(position + 1) for position in sorted(ranking)]
+    assert ranking != sorted(ranking)
+    assert re.findall(r"C(\d+) = ", done.out) == re.findall(r"C(\d+)States", Page(path).sections["causes"]) == numbers
 
 
 def test_a_long_path_keeps_its_ends_and_the_member():

@@ -1,4 +1,4 @@
-"""The top of the page: what was found, exactly what is guaranteed, and the bounds."""
+"""The paper's Algorithm 1: what it found, exactly what is guaranteed, and the bounds."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,18 +9,20 @@ from exactprc.pac.search import Run
 from exactprc.rationals import brief_text, decimal_text, shorten
 from exactprc.report.marks import Marks
 from exactprc.report.markup import Content, code, joined, note, table, tag
-from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, rounded_text, summarise
+from exactprc.report.sentences import percent
+from exactprc.report.set_names import SetNames, state_list
+from exactprc.report.wording import BASELINE_HEADS, BASELINES_KEY, baseline_rows, nothing_found, rounded_text
 from exactprc.sampling.study import Drawn
 from exactprc.words import plural
 
 _MOST_STATED = 7
 
 
-def finding(run: Run, marks: Marks, shown: Sequence[int]) -> Content:
+def found(run: Run, marks: Marks, names: SetNames, shown: Sequence[int]) -> Content:
     analysis, effect = run.analysis, code(shorten(run.study.model.source.effect, 200))
     if not analysis.causes:
         before, after = nothing_found(analysis)
-        return [tag("p", tag("strong", "No cause was found. "), f"{before} ", effect, after, class_="lead")]
+        return [tag("p", tag("strong", "No cause was found. "), f"{before} ", effect, after)]
     score, best = analysis.validation or analysis, shown[0]
     samples = plural(score.samples, "fresh sample" if analysis.validation else "sample")
     cover = "It explains" if len(score.causes) == 1 else "Together they explain"
@@ -33,10 +35,9 @@ def finding(run: Run, marks: Marks, shown: Sequence[int]) -> Content:
         code(effect.text or ""),
         " under every policy. ",
         ["The most frequent is ", marks.name(best), ", "] if len(score.causes) > 1 else [marks.name(best), " is "],
-        brief_set(run, best),
+        names.brief(run.causes[best]),
         f"; it holds at {score.causes[best].count:,} of {samples}. ",
         f"{cover} {score.covered - score.without_cause:,} of them.{empty}",
-        class_="lead",
     )
 
 
@@ -49,7 +50,7 @@ def guarantee(run: Run, marks: Marks, shown: Sequence[int]) -> Element:
             "beforehand; these sets were picked from the same samples, so the bounds can be far too high. For a "
             f"guarantee, {remedy}."
         )
-        return tag("div", tag("h2", "Nothing is guaranteed"), tag("p", text), class_="guarantee warning")
+        return tag("div", tag("h3", "Nothing is guaranteed"), tag("p", text), class_="guarantee warning")
 
     def claim(statement: Content, bound: Fraction, joint: str, joint_bound: Fraction) -> Element:
         too = f"{joint} at least {percent(joint_bound)}" if joint_bound else "as a joint cause, nothing is guaranteed"
@@ -57,7 +58,7 @@ def guarantee(run: Run, marks: Marks, shown: Sequence[int]) -> Element:
 
     claims = [
         claim([marks.name(i), " is a statewise cause for"], each.eta, "a joint cause too for", each.joint_eta)
-        for i, each in ((i, validation.causes[i]) for i in shown[:_MOST_STATED])
+        for i, each in ((i, validation.causes[i]) for i in sorted(shown[:_MOST_STATED]))
     ]
     if len(validation.causes) > len(claims):
         claims.append(tag("li", "Each other cause meets its validated bounds in the table below."))
@@ -71,7 +72,7 @@ def guarantee(run: Run, marks: Marks, shown: Sequence[int]) -> Element:
     source = "the distribution under Provenance" if isinstance(search, Drawn) else "the source of the samples"
     return tag(
         "div",
-        tag("h2", "What is guaranteed"),
+        tag("h3", "What is guaranteed"),
         tag(
             "p",
             "With confidence ",
@@ -101,7 +102,7 @@ def terms() -> Element:
     return note((tag("b", name), text) for name, text in pairs)
 
 
-def bounds(run: Run, marks: Marks, ranking: Sequence[int]) -> Content:
+def bounds(run: Run, marks: Marks, names: SetNames) -> Content:
     """Every cause, with both kinds of bound."""
     analysis = run.analysis
     scores = [("Validated (guaranteed)", analysis.validation)] if analysis.validation else []
@@ -111,17 +112,20 @@ def bounds(run: Run, marks: Marks, ranking: Sequence[int]) -> Content:
         whole = Cause((), score.covered, score.zeta, score.joint_covered, score.joint_zeta)
         each = whole if position is None else score.causes[position]
         pairs = ((each.count, each.eta), (each.joint_count, each.joint_eta))
-        return [(tag("b", _bound(low)), " ", tag("small", f"{count:,}/{score.samples:,}")) for count, low in pairs]
+        return [
+            (tag("b", _bound(low)), tag("br"), tag("small", f"{count:,}/{score.samples:,}")) for count, low in pairs
+        ]
 
     rows: list[list[Content]] = [
-        [marks.name(i), brief_set(run, i), *(cell for _, score in scores for cell in cells(score, i))] for i in ranking
+        [marks.name(i), names.brief(members), *(cell for _, score in scores for cell in cells(score, i))]
+        for i, members in enumerate(run.causes)
     ]
     rows.append(["All", "cover the sample", *(cell for _, score in scores for cell in cells(score, None))])
     above = tag("tr", tag("td", colspan="2"), (tag("th", name, colspan="2", scope="colgroup") for name, _ in scores))
     return [
         tag("div", table(["Cause", "States", *("statewise", "joint too") * len(scores)], rows, above), class_="bounds"),
         note(
-            "In bold, a lower bound on the share of parameter values (eta; in the last row, zeta); beside it, the "
+            "In bold, a lower bound on the share of parameter values (eta; in the last row, zeta); below it, the "
             f"samples counted. A same-sample bound has confidence {brief_text(analysis.beta)} only for a set fixed "
             "beforehand. These sets were picked from the same samples, so those bounds can be far too high.",
             "" if analysis.smallest else " No cause is redundant, but the search for the shortest list was cut off.",
@@ -132,37 +136,13 @@ def bounds(run: Run, marks: Marks, ranking: Sequence[int]) -> Content:
 def baselines(run: Run) -> Content:
     if not run.analysis.baselines:
         return None
-    found = [
+    listed = [
         tag("li", f"{each.name}: ", joined(state_list(c.states, 6) for c in causes[:6]) or "no cause", more)
         for each in run.analysis.baselines
         for causes in [each.validation.causes]
         for more in [f", and {len(causes) - 6:,} more" * (len(causes) > 6)]
     ]
-    return [table(BASELINE_HEADS, baseline_rows(run.analysis)), tag("ul", found), note(BASELINES_KEY)]
-
-
-def is_big(names: Sequence[str]) -> bool:
-    return len(names) > 8 or sum(map(len, names)) > 160
-
-
-def brief_set(run: Run, position: int) -> Content:
-    """The states of a small cause; of a big one, their number and the values that set them apart from the start."""
-    names = run.analysis.causes[position].states
-    if not is_big(names):
-        return state_list(names, len(names))
-    shared = summarise(run.study.model, run.causes[position]).changed
-    return [plural(len(names), "state"), [" with ", code(shorten(", ".join(shared), 120))] if shared else None]
-
-
-def state_list(names: Sequence[str], most: int) -> Content:
-    if len(names) > 1 and len(names[0]) > 60:
-        return plural(len(names), "state")
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ["{", joined((tag("code", name, class_="state") for name in names[:most]), " "), more, "}"]
-
-
-def percent(bound: Fraction) -> str:
-    return f"{rounded_text(100 * bound)}%"
+    return [table(BASELINE_HEADS, baseline_rows(run.analysis)), tag("ul", listed), note(BASELINES_KEY)]
 
 
 def _bound(value: Fraction) -> str:

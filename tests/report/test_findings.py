@@ -1,0 +1,82 @@
+"""The top of the page of an analysis."""
+
+import re
+import shlex
+from fractions import Fraction
+
+import pytest
+
+import exactprc
+from exactprc.findings.curve import CurvePoint
+from exactprc.report.curve_figure import curve_figure
+from tests.commands import run
+from tests.paths import EXAMPLES
+from tests.report.pages import Page, grid_study, write
+
+DETOUR = EXAMPLES / "detour.toml"
+STAGES = """dtmc const double p;
+module m s : [0..5];
+  [] s=0 -> 0.1 : (s'=1) + 0.9 : (s'=5);
+  [] s=1 -> p : (s'=2) + 0.05 : (s'=4) + 0.95-p : (s'=5);
+  [] s=2 -> 0.8 : (s'=4) + 0.2 : (s'=5);
+endmodule"""
+
+
+def stages(folder):
+    model = folder / "stages.prism"
+    model.write_text(STAGES)
+    return model
+
+
+def test_it_says_what_the_terminal_says_and_its_command_runs(tmp_path):
+    path = tmp_path / "r.html"
+    flags = ("--effect", "s=4", "--param", "p=uniform(0.2, 0.3)", "--samples", 10)
+    done = run("analyze", stages(tmp_path), *flags, "--jobs", 1, "--report", path)
+    shown = Page(path).sections["findings"]
+    said, command = re.split(r"Check it again: +", done.out)
+    command = command.splitlines()[0]
+    assert all(" ".join(line.split()) in shown for line in said.splitlines()) and command in shown
+    assert run(*shlex.split(command)[1:], "--jobs", 1).code == 0
+
+
+def test_from_python_it_shows_the_flags_and_where_each_finding_holds(tmp_path):
+    path, analysis = write(tmp_path, grid_study(samples=30))
+    found = Page(path)
+    first, second = analysis.findings
+    assert f"flags of exactprc check: --cause '{second.condition}' --recall" in found.sections["findings"]
+    assert f"F1: {first.count}" in found.sections["explained"]
+    assert found.pictures()[0] == "Map over x and y with F1, F2 marked"
+
+
+@pytest.mark.parametrize(("options", "is_open"), [({}, False), ({"details": True}, True), ({"findings": 0}, True)])
+def test_the_papers_sections_are_folded_unless_they_were_asked_for(tmp_path, options, is_open):
+    found = Page(write(tmp_path, exactprc.load_study(DETOUR, samples=3), **options)[0])
+    assert ["open" in each for _, each in found.tags if each.get("id") == "paper"] == [is_open]
+
+
+def test_an_empty_answer_gives_its_reason_and_no_guarantee(tmp_path):
+    path, analysis = write(tmp_path, exactprc.load_study(DETOUR, samples=5, parameters={"p": "uniform(0.1, 0.2)"}))
+    text = Page(path).sections
+    assert f"No finding. {analysis.advice[0]}" in text["findings"]
+    assert not re.search("cover|%", text["findings"]) and not {"hits", "explained", "curve"} & set(text)
+
+
+def test_recall_falls_as_precision_rises(tmp_path):
+    study = exactprc.load_study(stages(tmp_path), effect="s=4", parameters={"p": "uniform(0.2, 0.3)"}, samples=10)
+    text = Page(write(tmp_path, study)[0]).sections["curve"]
+    rows = re.findall(r"[AB](s.\d)--precision ([\d.]+); meant for all search samples([\d.]+)%([\d.]+)%", text)
+    assert "not validated" in text and len(rows) == 2
+    assert float(rows[0][2]) < 30 < float(rows[1][2]) <= 80 and float(rows[0][3]) == 100 > 77 > float(rows[1][3])
+    for condition, required, precision, recall in rows:
+        best = exactprc.analyze(study, precision=required).findings[0]
+        assert (best.condition, 100 * best.precision, 100 * best.recall) == (
+            condition,
+            *map(Fraction, (precision, recall)),
+        )
+
+
+def test_points_of_the_curve_that_lie_together_share_a_label():
+    one = Fraction(1)
+    curve = [CurvePoint(level, "s=1", one, level, one) for level in (one / 1000, one / 100, one)]
+    labels = [each.text for each in curve_figure(curve)[1].iter("text") if each.get("class") == "letter"]
+    assert labels == ["A,B", "C"]
