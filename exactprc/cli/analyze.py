@@ -62,6 +62,7 @@ def run(arguments: argparse.Namespace) -> Output:
         shows_details=details or arguments.json,
         exact=arguments.json,
         answered=answered,
+        command=CheckCommand(arguments).text,
     )
     uncovered = "the range of the effect's probability or the remarks"
     if details or arguments.report:

@@ -41,5 +41,6 @@ def run(arguments: argparse.Namespace) -> Output:
         certificate=arguments.certificate,
         report=arguments.report,
         answered=answered,
+        command=CheckCommand(arguments).text,
     )
     return Output(None, written_lines(arguments), int(not result.holds))

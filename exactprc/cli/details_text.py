@@ -21,8 +21,9 @@ _LONGEST_LISTING = 300
 
 
 def details_lines(study: Study, analysis: Analysis, top: int = DEFAULT_TOP) -> list[str]:
-    """Only the `top` causes with the greatest eta are listed."""
-    shown = ranked(analysis, top)
+    """Only the `top` causes with the greatest eta are listed, by number."""
+    ranking = ranked(analysis, top)
+    shown = sorted(ranking)
     fresh = f"; {_origin(study.validation)} to validate" if analysis.validation else ""
     lines = [
         f"The paper's Algorithm 1. Samples: {_origin(study.search)} to search{fresh}",
@@ -40,7 +41,7 @@ def details_lines(study: Study, analysis: Analysis, top: int = DEFAULT_TOP) -> l
     if analysis.baselines:
         lines += ["", *_baseline_lines(analysis)]
     if analysis.measures:
-        lines += ["", *_measure_lines(analysis.measures, shown, len(analysis.causes))]
+        lines += ["", *_measure_lines(analysis.measures, ranking, len(analysis.causes))]
     fresh = f" in the search, {analysis.validation.ties:,} in validation" if analysis.validation else ""
     return [*lines, "", f"Exact ties decided: {analysis.ties:,}{fresh}."]
 
@@ -93,8 +94,9 @@ def _baseline_lines(analysis: Analysis) -> list[str]:
     return lines + paragraph(BASELINES_KEY, "  ")
 
 
-def _measure_lines(measures: StudyMeasures, shown: Sequence[int], causes: int) -> list[str]:
-    named = [(f"C{position + 1}", each) for position, each in zip(shown, measures.causes, strict=True)]
+def _measure_lines(measures: StudyMeasures, ranking: Sequence[int], causes: int) -> list[str]:
+    measured = dict(zip(ranking, measures.causes, strict=True))
+    named = [(f"C{position + 1}", measured[position]) for position in sorted(measured)]
     places: dict[str, list[str]] = {}
     for name, each in named:
         places.setdefault(point_text(each.point), []).append(name if each.joint else f"{name} ({standing(each)} there)")

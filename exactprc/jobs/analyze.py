@@ -1,6 +1,6 @@
 """The job of `exactprc analyze`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -103,11 +103,12 @@ def run_analysis(
     shows_details: bool = True,
     exact: bool = True,
     answered: Callable[[Analysis], None] = lambda _: None,
+    command: Callable[[Sequence[str]], str] | None = None,
 ) -> Analysis:
     """`analyze`, which passes the result to `answered` before it writes any file.
 
     Unless `exact`, the numbers in `not_joint` are right only in the digits that are printed. Unless it
-    `shows_details`, the caller has no use for those or for the measures.
+    `shows_details`, the caller has no use for those or for the measures. `command` words a `check` for the report.
     """
     top = settings.whole(top, "--top", 1)
     point = None if at is None else _measuring_point(study.model, at, measures)
@@ -153,7 +154,17 @@ def run_analysis(
 
             with working("recall against precision", execution.progress):
                 curve = precision_curve(survey.proposer) if survey.wanted and run.analysis.relevant_states else []
-            write_report(report, run, workers, at=point, top=top, certificate=certified, curve=curve)
+            write_report(
+                report,
+                run,
+                workers,
+                at=point,
+                top=top,
+                certificate=certified,
+                curve=curve,
+                tally=tally,
+                command=command,
+            )
     return run.analysis
 
 

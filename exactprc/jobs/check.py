@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 from exactprc import settings
 from exactprc.causality.claims import Claim
@@ -89,6 +90,7 @@ def run_check(
     certificate: PathLike | None,
     report: PathLike | None,
     answered: Callable[[Study, Check], None] = lambda *_: None,
+    command: Callable[[Sequence[str]], str] | None = None,
 ) -> Check:
     """`check`, which passes the study as it was sampled and the result to `answered` before it writes any file."""
     claims = [_read_claim(study, each) for each in study.claims]
@@ -112,8 +114,15 @@ def run_check(
             repairs=study.model.source.repairs,
         )
         answered(study, result)
+        certified = None
         if certificate is not None:
-            write_claim_certificate(certificate, counted, workers, None if study.is_one_instance else seed)
+            digest = write_claim_certificate(certificate, counted, workers, None if study.is_one_instance else seed)
+            certified = (Path(certificate).name, digest)
+    if report is not None:
+        from exactprc.report.check_page import write_check_report
+
+        with working("report", execution.progress):
+            write_check_report(report, study, result, counted, seed=seed, certificate=certified, command=command)
     return result
 
 
