@@ -7,10 +7,12 @@ from hypothesis import strategies as st
 
 from exactprc.model.builder import build_model
 from exactprc.model.exact import Instantiator
+from tests.brute_force import BruteForce
 
 # Few and simple shapes make equal values likely. Thirds and tenths are not binary, so rounding cannot show their ties.
 SHAPES = [(1,), (1, 1), (1, 1), (1, 1), (1, 2), (1, 3), (1, 1, 1), (1, 1, 2), (1, 2, 7)]
 NEAR_TIES = [(10**20, 10**20 + 1), (10**90, 10**90 + 1), (1, 10**20)]
+OFFSETS = [0, 0, 0, *(sign * Fraction(1, 10**digits) for sign in (1, -1) for digits in (3, 20, 40, 90))]
 
 
 class RandomMDP(NamedTuple):
@@ -63,6 +65,19 @@ def random_mdp(rng, count, max_actions=3, shapes=SHAPES):
     for state in reached:
         reached += sorted({t for edges in rows.get(state, {}).values() for t in edges}.difference(reached))
     return RandomMDP({state: rows.get(state, {}) for state in sorted(reached)}, frozenset(effect))
+
+
+def with_rival(plain, rng):
+    """One more action, whose risk is that of some state or very nearly, so that the tie rule has work to do."""
+    oracle = BruteForce(plain)
+    risks = [oracle.min_risk(state) for state in oracle.candidates if state and oracle.min_risk(state) > 0]
+    if not risks:
+        return plain
+    chance = min(max(rng.choice(risks) + rng.choice(OFFSETS), 0), 1)
+    edges = {target: p for target, p in {min(oracle.effect): chance, -1: 1 - chance}.items() if p}
+    state = rng.choice([0, rng.choice(oracle.candidates)])
+    rows = {state: plain.transitions[state] | {"rival": edges}} | ({-1: {}} if -1 in edges else {})
+    return RandomMDP(plain.transitions | rows, plain.effect)
 
 
 def to_model(mdp):

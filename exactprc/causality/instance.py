@@ -21,6 +21,8 @@ from exactprc.solve.reachability import PRECISIONS, risk
 
 ALONE: frozenset[int] = frozenset()
 
+_FEW_STATES = 8
+
 
 class Instance:
     """The causes in one MDP. Everything is computed on demand and kept in `stages`, as the witness.
@@ -107,7 +109,7 @@ class Instance:
         if is_risky.any():
             # Where the set has (M), to stop at all members is to stop at the earlier ones.
             stops = self.support.mask(states) if sets.is_minimal(self.support, members) else None
-            codes[is_risky] = _at_once(next(self.all_stages()), states[is_risky], stops)
+            codes[is_risky] = next(self.all_stages()).at_once(states[is_risky], stops)
         left = ~IS_CAUSE[codes]
         for state, code in zip(states[left].tolist(), codes[left].tolist(), strict=True):
             if code != OPEN or not self.verdict(state, members - {state}).is_cause:
@@ -165,36 +167,41 @@ class Instance:
     def _decide(self, states: Indices, others: frozenset[int]) -> Codes:
         """The verdicts of `states`, which are at risk, each with `others` as its earlier members."""
         codes, stops = np.full(len(states), OPEN, np.int8), self.support.mask(others)
-        left, worthwhile = np.arange(len(states)), 0
+        left, likely = np.arange(len(states)), 0
         for bits in self._precisions:
-            if len(left) and (bits == EXACT or bits >= worthwhile) and (stage := self.stage(bits)):
-                codes[left] = _at_once(stage, states[left], stops)
-                left = left[codes[left] == OPEN]
-                verdicts = self._one_by_one(stage, states[left].tolist(), others)
-                codes[left] = [verdicts[state].code if state in verdicts else OPEN for state in states[left].tolist()]
-                left = left[codes[left] == OPEN]
-                if len(left):
-                    worthwhile = self._likely_precision((int(states[left[0]]), others)) or max(self._precisions)
+            if not (len(left) and (bits == EXACT or bits >= likely) and (stage := self.stage(bits))):
+                continue
+            # More bits seldom help a state that could not be avoided, and a few programs cost as little as trying.
+            avoiding = bits == EXACT or not likely or len(left) > _FEW_STATES
+            codes[left] = stage.at_once(states[left], stops, avoiding=avoiding)
+            if not len(left := left[codes[left] == OPEN]):
+                break
+            verdicts = self._one_by_one(stage, states[left].tolist(), others, avoiding=avoiding)
+            codes[left] = [verdicts[state].code if state in verdicts else OPEN for state in states[left].tolist()]
+            if len(left := left[codes[left] == OPEN]):
+                likely = self._likely_precision((int(states[left[0]]), others)) or max(self._precisions)
         assert not len(left), "the exact stage decides every question"
         return codes
 
-    def _one_by_one(self, stage: Stage, states: list[int], others: frozenset[int]) -> dict[int, Verdict]:
+    def _one_by_one(
+        self, stage: Stage, states: list[int], others: frozenset[int], avoiding: bool
+    ) -> dict[int, Verdict]:
         """Those verdicts that `stage` can give with work for each state."""
         found = {}
         for state in states:
             if not others and graph.is_inevitable(self.support, state):
                 found[state] = Verdict.TIED_NO_CAUSE
-            elif verdict := stage.by_discount((state, others)):
+            elif avoiding and (verdict := stage.by_discount((state, others))):
                 found[state] = verdict
-        if not others:
-            avoided = stage.by_joint_program([state for state in states if state not in found])
+        if avoiding and not others:
+            avoided = stage.by_shared_program([state for state in states if state not in found])
             found |= dict.fromkeys(avoided, Verdict.NO_CAUSE)
         states = [state for state in states if state not in found]
         for state in progress.steps(states, len(states), "program"):
-            question, bits = (state, others), stage.max_risk.bits
+            question = (state, others)
             if verdict := stage.by_program(question, self._start(question, stage)):
                 found[state] = verdict
-            elif self._guide and self._likely_precision(question) > bits:
+            elif self._likely_precision(question) > stage.max_risk.bits:
                 break  # a finer stage is needed anyway, and the other programs may well need it too
         return found
 
@@ -208,7 +215,7 @@ class Instance:
             rounded = filter(None, map(self.stage, self._precisions[:-1]))
             copies = (Stage(self.mdp, stage.min_risk, stage.max_risk) for stage in rounded)
             state = np.array(question[:1])
-            deciding = (copy for copy in copies if _at_once(copy, state, None)[0] or copy.by_program(question))
+            deciding = (copy for copy in copies if copy.at_once(state, None)[0] or copy.by_program(question))
             self._deciding[question] = next((copy.max_risk.bits for copy in deciding), EXACT)
         return self._deciding[question]
 
@@ -218,13 +225,3 @@ class Instance:
             if source and (solved := source.solved.get(question)):
                 return np.where(source.max_risk.choices == solved.choices, stage.max_risk.choices, solved.choices)
         return None
-
-
-def _at_once(stage: Stage, states: Indices, stops: Mask | None) -> Codes:
-    """The verdicts that need no work for each state. Ties are left open unless the `stops` are given."""
-    codes = stage.by_comparisons(states)
-    if len(left := np.flatnonzero(codes == OPEN)):
-        codes[left] = stage.by_avoidance(states[left])
-    if stops is not None and len(left := np.flatnonzero(codes == OPEN)):
-        codes[left] = stage.by_level_ties(states[left], stops)
-    return codes

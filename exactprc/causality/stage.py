@@ -51,6 +51,15 @@ class Stage:
             return None
         return dict(zip(self._chain.states.tolist(), self._visits.tolist(), strict=True))
 
+    def at_once(self, states: Indices, stops: Mask | None, *, avoiding: bool = True) -> Codes:
+        """The verdicts that need no work for each state. Ties are left open unless the `stops` are given."""
+        codes = self.by_comparisons(states)
+        if avoiding and len(left := np.flatnonzero(codes == OPEN)):
+            codes[left] = self.by_avoidance(states[left])
+        if stops is not None and len(left := np.flatnonzero(codes == OPEN)):
+            codes[left] = self.by_level_ties(states[left], stops)
+        return codes
+
     def by_comparison(self, state: int) -> Verdict | None:
         return Verdict.of(self.by_comparisons(np.array([state]))[0])
 
@@ -105,7 +114,7 @@ class Stage:
         self._witnesses[question] = partial(discounted, self.max_risk, self._chain, discounts, shift)
         return Verdict.NO_CAUSE
 
-    def by_joint_program(self, states: list[int]) -> list[int]:
+    def by_shared_program(self, states: list[int]) -> list[int]:
         """Those of `states` that are no cause because the risk exceeds their w_c even with a coin at them all.
 
         A coin of W never raises the risk, so that program is a lower bound on each state's q.
@@ -118,8 +127,8 @@ class Stage:
         found = [state for state in states if q and least.highs[state] < q.lows[INITIAL]]
         if q and found:
             self._witnesses |= dict.fromkeys([(state, frozenset()) for state in found], lambda: q)
-            return found + self.by_joint_program(sorted(set(states).difference(found)))
-        return self.by_joint_program(states[::2]) + self.by_joint_program(states[1::2])
+            return found + self.by_shared_program(sorted(set(states).difference(found)))
+        return self.by_shared_program(states[::2]) + self.by_shared_program(states[1::2])
 
     def by_program(self, question: Question, start: Policy | None = None) -> Verdict | None:
         """Algorithm 2 itself: compare w_c with q(s0), and on a tie search the actions that attain q."""

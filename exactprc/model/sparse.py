@@ -40,7 +40,7 @@ def numbering(items: Indices, size: int) -> Indices:
     return positions
 
 
-def matrix(first: Indices, columns: Indices, values: NDArray[Any], width: int) -> Any:
+def matrix(first: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], width: int) -> Any:
     """A SciPy matrix. Its graph searches and factorisations take only 32-bit indices."""
     indices = columns.astype(np.int32, copy=False), first.astype(np.int32, copy=False)
     return csr_array((values, *indices), shape=(len(first) - 1, width))
@@ -50,6 +50,12 @@ def breadth_first(first: Indices, targets: Indices, start: int) -> tuple[Indices
     """The nodes found from `start`, in order, and the node from which each was found (negative if none)."""
     order, parents = csgraph.breadth_first_order(matrix(first, targets, np.ones(len(targets)), len(first) - 1), start)
     return order.astype(np.int64), parents
+
+
+def distances(first: Indices, targets: Indices, lengths: Floats, starts: Indices) -> Floats:
+    """From the nearest of `starts` to each node."""
+    graph = matrix(first, targets, lengths, len(first) - 1)
+    return np.asarray(csgraph.dijkstra(graph, indices=starts, min_only=True))
 
 
 def strong_components(size: int, sources: Indices, targets: Indices) -> Indices:

@@ -1,4 +1,4 @@
-"""The average of a vector of whole numbers along each option, rounded outwards. Every bound rests on this check."""
+"""The check on which every bound rests: the average of a vector along each option, against the value of its node."""
 
 from functools import cached_property
 from typing import Any
@@ -6,68 +6,60 @@ from typing import Any
 import numpy as np
 
 from exactprc.model.exact import ExactMDP
-from exactprc.model.sparse import Floats, matrix
-from exactprc.solve.enclosure import Numbers
+from exactprc.model.sparse import Floats, Mask, matrix
+from exactprc.solve import digits
+from exactprc.solve.digits import Digits
+from exactprc.solve.linear import NoHint
 from exactprc.solve.options import Options
-
-WORD_LIMIT = 1 << 49
-"""The largest magnitude that is averaged in machine words."""
-
-_LONGEST_IN_WORDS = 1 << 12
 
 
 class Averages:
-    """The probabilities of `options` at one sample: `weights` for each entry, over `totals` for each shape."""
+    """The probabilities of `options` at one sample: `weights` for each entry, over `totals`.
 
-    def __init__(self, mdp: ExactMDP, options: Options) -> None:
+    Vectors of `bits` bits are written with `count` digits of `radix` bits. The radix is so small that a word holds
+    `count` products of two digits for each edge of the longest option.
+    """
+
+    def __init__(self, mdp: ExactMDP, options: Options, bits: int) -> None:
         self.options = options
         self.weights = mdp.entry_weights[options.entries]
-        self.totals = np.add.reduceat(self.weights, options.first_entry[:-1])
+        self.totals = np.add.reduceat(self.weights, options.first_entry[:-1])[options.entry_shape]
+        self.radix = (62 - (options.longest * (bits // 14 + 2)).bit_length()) // 2
+        self.count = -(-(bits + 6) // self.radix)
+        assert options.longest * self.count << 2 * self.radix <= 1 << 62 and self.count << 6 <= 1 << self.radix
 
     @cached_property
     def floats(self) -> Floats:
         """About the probability of each edge."""
-        shares: Floats = (self.weights / self.totals[self.options.entry_shape]).astype(float)
+        shares: Floats = (self.weights / self.totals).astype(float)
         return shares[self.options.slots]
 
-    def bound(self, values: Numbers, side: int) -> Numbers:
-        """For each option a whole number, at least (`side` 1) or at most (-1) the average of `values`.
+    def gains(self, values: Digits, side: int) -> tuple[Mask, Floats]:
+        """An option's *gain* is `side` times its average of `values` less the value of its node.
 
-        It is off by less than 2, plus 1/16 for each edge.
+        Returns where the gain is certainly negative, and a float near an upper bound on it. Write B for 2^radix and n
+        for `count`. A value is the sum of x_j B^j for j < n, and a probability that of p_i B^-i for 1 <= i <= n, plus
+        less than B^-n. No digit exceeds B, so the sums of products below stay within 2^62. Two things are dropped
+        for each edge: less than B^-n times a value, which is below 1/16 + 1/B by the first test; and the products of
+        weight B^-3 or less, together below 2n/B <= 1/32. So 1/8 for each edge makes up for both.
         """
-        options = self.options
-        if values.dtype != object and options.longest <= _LONGEST_IN_WORDS and np.abs(values).max() <= WORD_LIMIT:
-            return self._bound_in_words(values, side)
-        weights, totals = self._long
-        sums = np.add.reduceat(weights * values.astype(object, copy=False)[options.columns], options.first_edge[:-1])
-        rounded: Numbers = -(-sums // totals) if side > 0 else sums // totals
-        return rounded.astype(values.dtype, copy=False)
-
-    def _bound_in_words(self, values: Numbers, side: int) -> Numbers:
-        """Write a probability p as (a + (b + e) / 2^26) / 2^30 and a value x as 2^25 y + z, with a, b, y, z whole:
-
-            0 <= a, and a row's sum of a is at most 2^30;  0 <= b < 2^26;  0 <= e < 1;  |y| <= 2^24;  0 <= z < 2^25.
-
-        Then 32 p x = a y + a z / 2^25 + b y / 2^26 + b z / 2^51 + e x / 2^51. Over a row of k <= 2^12 edges, the sums
-        of a y, a z and b y stay within 2^54, 2^55 and 2^62, so nothing overflows. The last two terms are dropped, and
-        lie between -1/4 and 5/4 for each edge. The two shifts each drop less than 1.
-        """
-        coarse, fine, lengths = self._words
-        high, low = values >> 25, values & ((1 << 25) - 1)
-        sums: Numbers = coarse @ high + (coarse @ low >> 25) + (fine @ high >> 26)
-        rounded: Numbers = (sums + 2 * lengths + (2 + 31)) >> 5 if side > 0 else (sums - lengths) >> 5
-        return rounded
+        count, radix = self.count, self.radix
+        if np.abs(values[-1]).max() > 1 << (radix - 4):
+            raise NoHint
+        sums = np.zeros((count + 2, len(self.options.owners)), np.int64)  # row t has the weight B^(t - 2)
+        for i, probabilities in enumerate(self._digits, 1):
+            least = max(0, i - 2)
+            sums[least - i + 2 : count - i + 2] += (probabilities @ values[least:].T).T
+        sums[2:] -= values.take(self.options.owners, axis=1)
+        if side < 0:
+            np.negative(sums, out=sums)
+        sums[1] += self.options.lengths << (radix - 3)
+        digits.carry(sums, radix)
+        return sums[-1] < 0, digits.approximate(sums[1:], radix) * 2.0**-radix
 
     @cached_property
-    def _words(self) -> tuple[Any, Any, Numbers]:
+    def _digits(self) -> list[Any]:
+        """The matrices of p_1 to p_n."""
         options = self.options
-        digits = ((self.weights << 56) // self.totals[options.entry_shape]).astype(np.int64)
-        coarse, fine = (
-            matrix(options.first_edge, options.columns, part[options.slots], options.width)
-            for part in (digits >> 26, digits & ((1 << 26) - 1))
-        )
-        return coarse, fine, options.first_edge[1:] - options.first_edge[:-1]
-
-    @cached_property
-    def _long(self) -> tuple[Numbers, Numbers]:
-        return self.weights[self.options.slots], self.totals[self.options.shapes]
+        rows = digits.split((self.weights << self.radix * self.count) // self.totals, self.radix, self.count)
+        return [matrix(*options.compressed, row[options.slots], options.width) for row in rows[::-1]]

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exactprc.model import masks
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
+from exactprc.model.sparse import distances
 from exactprc.solve.enclosure import Enclosure, Numbers
 from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
@@ -18,10 +20,7 @@ _PLATEAU_BITS = (38, 32, 26, 20)
 
 
 def enclose(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> Enclosure | None:
-    """Fill the program's unknowns into `known`, trying the policy `start` first. None if floating point fails.
-
-    What `known` holds for the unknowns is the first guess.
-    """
+    """Fill the program's unknowns into `known`, trying the policy `start` first. None if floating point fails."""
     options, scale = program.options, known.scale
     # One bound has to hold for every option and needs policy iteration; the other only for the policy found.
     every, one = (known.highs, known.lows) if program.maximise else (known.lows, known.highs)
@@ -67,7 +66,11 @@ def _by_plateaus(mdp: ExactMDP, program: Program, known: Enclosure, start: Indic
     neighbours with nearly equal values. Steps within one then hold with equality, and need no reward.
     """
     search = Refinement(mdp, program, known, start)
-    search.hurry()
+    try:
+        search.hurry()
+    except NoHint:  # the start itself dawdles
+        search = Refinement(mdp, program, known, _likeliest_way_out(mdp, program))
+        search.hurry()
     for_one = search.bound_basis()
     widest = np.full_like(for_one, known.scale if program.maximise else 0)
     found = _Bounds(widest, for_one, search.basis)
@@ -79,3 +82,14 @@ def _by_plateaus(mdp: ExactMDP, program: Program, known: Enclosure, start: Indic
             for_every = Refinement(mdp, merged, known, policy).bound_every_option()
             return found._replace(for_every=for_every)
     return found
+
+
+def _likeliest_way_out(mdp: ExactMDP, program: Program) -> Indices:
+    """The policy that takes the first step of the most probable path out of the unknown states."""
+    support, (first, edges) = mdp.support, mdp.support.incoming
+    lengths = 1e-3 - np.log(np.maximum(mdp.edge_floats, 1e-300))
+    distance = distances(first, support.edge_state[edges], lengths[edges], program.options.outer)
+    is_shortest = distance[support.targets] + lengths <= distance[support.edge_state]
+    policy = np.zeros(support.size, np.int64)
+    masks.adopt(support, policy, support.edge_choice[is_shortest])
+    return policy

@@ -75,8 +75,3 @@ def zeros(size: int, bits: int) -> Numbers:
     if bits == EXACT:
         return np.full(size, fmpq(0), object)
     return np.zeros(size, np.int64 if bits <= FLOAT_BITS else object)
-
-
-def whole_numbers(floats: Floats) -> Numbers:
-    """Python ints, of any size."""
-    return np.fromiter(map(int, floats.tolist()), object, len(floats))

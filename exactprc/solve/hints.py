@@ -23,9 +23,10 @@ class FloatProgram:
         self.options, self.probabilities, self.basis = program.options, probabilities, basis
         self._blocks = [(block, None if block.is_layer else _Loop(self, block)) for block in program.blocks]
 
-    def maximise(self, rewards: Floats) -> Floats:
-        """The largest expected sum of each option's reward, until the nodes are left. `basis` comes to earn it."""
+    def maximise(self, rewards: Floats, outer: Floats | float = 0.0) -> Floats:
+        """The largest expected sum of each option's reward and the `outer` value at the end. `basis` earns it."""
         values = np.zeros(self.options.width)
+        values[self.options.size : -1] = outer
         for block, loop in self._blocks:
             if loop:
                 loop.maximise(rewards[block.options], values)
@@ -40,9 +41,10 @@ class FloatProgram:
                 self.basis[owners[best]] = best + block.options.start
         return values[: self.options.size]
 
-    def evaluate(self, rewards: Floats) -> Floats:
-        """The expected sum of each node's reward under the basis."""
+    def evaluate(self, rewards: Floats, outer: Floats | float = 0.0) -> Floats:
+        """The same under the basis, with a reward for each node."""
         values = np.zeros(self.options.width)
+        values[self.options.size : -1] = outer
         for block, loop in self._blocks:
             step = rewards[block.nodes] + self._onward(block, values)[self.basis[block.nodes] - block.options.start]
             values[block.nodes] = loop.factors.solve(step) if loop else step

@@ -1,6 +1,9 @@
 """The constraints of a linear program over an MDP, as the rows of a sparse matrix."""
 
+from functools import cached_property
+
 import numpy as np
+from numpy.typing import NDArray
 
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import Mask, offsets, owners_of, spans
@@ -39,8 +42,14 @@ class Options:
         kept[stays], columns[stays] = True, self.width - 1
         self.first_edge = offsets(kept)[first]
         self.columns = columns[kept]
-        self.longest = int(np.diff(self.first_edge).max(initial=0))
+        self.lengths = self.first_edge[1:] - self.first_edge[:-1]
+        self.longest = int(self.lengths.max(initial=1))
         self._find_shapes(support.edge_entry[edges], first, option, ~kept)
+
+    @cached_property
+    def compressed(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """`first_edge` and `columns` as SciPy wants them, so that its matrices can share them."""
+        return self.first_edge.astype(np.int32), self.columns.astype(np.int32)
 
     def _find_shapes(self, entries: Indices, first: Indices, option: Indices, dropped: Mask) -> None:
         """Options that keep the same edges of the same distribution have one *shape*, whose numbers are found once.
@@ -53,6 +62,6 @@ class Options:
         keys[losses > 1] = 2 * count + np.flatnonzero(losses > 1)
         _, examples, self.shapes = np.unique(keys, return_index=True, return_inverse=True)
         self.entries = entries[~dropped][spans(self.first_edge, examples)]
-        self.first_entry = offsets(np.diff(self.first_edge)[examples])
+        self.first_entry = offsets(self.lengths[examples])
         self.entry_shape = owners_of(self.first_entry)
         self.slots = spans(self.first_entry, self.shapes)

@@ -10,8 +10,9 @@ import numpy as np
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.sparse import Floats
+from exactprc.solve import digits
 from exactprc.solve.averages import Averages
-from exactprc.solve.enclosure import FLOAT_BITS, Enclosure, Numbers, whole_numbers
+from exactprc.solve.enclosure import FLOAT_BITS, Enclosure, Numbers
 from exactprc.solve.hints import TOLERANCE, FloatProgram
 from exactprc.solve.linear import NoHint
 from exactprc.solve.options import Options
@@ -19,52 +20,65 @@ from exactprc.solve.program import Program
 
 
 class Refinement:
-    """One vector for a program, which begins as what `known` holds. Each method raises NoHint if it fails."""
+    """One vector for a program, whose outer values `known` holds. Each method raises NoHint if it fails."""
 
     def __init__(self, mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> None:
         self._options = options = program.options
         self._scale, self._side = known.scale, 1 if program.maximise else -1
-        every, self._one = (known.highs, known.lows) if program.maximise else (known.lows, known.highs)
-        self._averages, self._room = Averages(mdp, options), slack(options)
+        every, one = (known.highs, known.lows) if program.maximise else (known.lows, known.highs)
+        self._outer_for_every, self._outer_for_one = every[options.outer], one[options.outer]
+        self._averages = averages = Averages(mdp, options, known.bits)
+        self._room = slack(options)
         self.basis = program.basis(start)
-        self._hints = FloatProgram(program, self._averages.floats, self.basis)
-        self._values = np.zeros(options.width, every.dtype)
-        self._values[options.nodes], self._values[options.size : -1] = every[options.states], every[options.outer]
+        self._hints = FloatProgram(program, averages.floats, self.basis)
+        self._values = np.zeros((averages.count, options.width), np.int64)
+        self._set_outer(self._outer_for_every)
+        self._gains = np.zeros(len(options.owners))
 
     def bound_every_option(self) -> Numbers:
         """For each unknown state, a value that no option improves on, and that the basis nearly attains."""
-        side, room = self._side, self._room
-        gains = self._gains(side)
+        self._begin(self._room)
         for _ in range(self._rounds()):
-            correct(self._values, side * self._hints.maximise(gains.astype(float) + room), self._scale)
-            gains = self._gains(side)
-            if gains.max() <= 0 and gains[self.basis].min() >= -3 * room:
-                return self._values[self._options.nodes]
-        raise NoHint
-
-    def bound_basis(self) -> Numbers:
-        """The bound on the other side: for each unknown state, a value that the basis attains."""
-        side, options = -self._side, self._options
-        self._values[options.size : -1] = self._one[options.outer]
-        gains = self._gains(side)[self.basis]
-        for _ in range(self._rounds()):
-            correct(self._values, side * self._hints.evaluate(gains.astype(float) + self._room), self._scale)
-            gains = self._gains(side)[self.basis]
-            if gains.max() <= 0:
-                return self._values[options.nodes]
+            holds, self._gains = self._averages.gains(self._values, self._side)
+            if holds.all() and self._gains[self.basis].min() >= -3 * self._room:
+                return self._result()
+            self._correct(self._side * self._hints.maximise(self._gains + self._room))
         raise NoHint
 
     def hurry(self) -> None:
-        """Find a basis that is optimal if each step has a small cost."""
-        cost = self._room * max(1.0, self._scale / 2.0**FLOAT_BITS)
-        steps = self._hints.maximise(self._gains(self._side).astype(float) - cost)
-        correct(self._values, self._side * steps, self._scale)
+        """Find instead a basis that is optimal if each step has a small cost."""
+        self._begin(-self._room * max(1.0, self._scale / 2.0**FLOAT_BITS))
+        _, self._gains = self._averages.gains(self._values, self._side)
 
-    def _gains(self, side: int) -> Numbers:
-        """At least by how much one step along each option takes the value of its node towards `side`."""
-        onward, own = self._averages.bound(self._values, side), self._values[self._options.owners]
-        gains: Numbers = onward - own if side > 0 else own - onward
-        return gains
+    def bound_basis(self) -> Numbers:
+        """After either, the bound on the other side: for each unknown state, a value that the basis attains."""
+        side = -self._side
+        self._set_outer(self._outer_for_one)
+        moved = side * (self._outer_for_one - self._outer_for_every).astype(float)
+        rewards = self._options.lengths[self.basis] / 4 - self._gains[self.basis] + self._room
+        self._correct(side * self._hints.evaluate(rewards, moved))
+        for _ in range(self._rounds()):
+            holds, gains = self._averages.gains(self._values, side)
+            if holds[self.basis].all():
+                return self._result()
+            self._correct(side * self._hints.evaluate(gains[self.basis] + self._room))
+        raise NoHint
+
+    def _begin(self, reward: float) -> None:
+        rewards, outer = self._options.lengths / 8 + reward, self._side * self._outer_for_every.astype(float)
+        self._correct(self._side * self._hints.maximise(rewards, outer))
+
+    def _set_outer(self, values: Numbers) -> None:
+        self._values[:, self._options.size : -1] = digits.split(values, self._averages.radix, self._averages.count)
+
+    def _correct(self, steps: Floats) -> None:
+        if not np.abs(steps).max() < 4.0 * self._scale:
+            raise NoHint  # paths are so long that the rewards outweigh every probability
+        digits.add(self._values[:, : len(steps)], self._averages.radix, steps)
+
+    def _result(self) -> Numbers:
+        joined = digits.join(self._values[:, : self._options.size], self._averages.radix, self._outer_for_one.dtype)
+        return joined[self._options.nodes]
 
     def _rounds(self) -> int:
         """A round gains up to FLOAT_BITS, and fewer where paths are long."""
@@ -74,11 +88,3 @@ class Refinement:
 def slack(options: Options) -> int:
     """Room for the tolerance of a hint, its rounding, and that of the check."""
     return TOLERANCE + 4 + options.longest // 8
-
-
-def correct(values: Numbers, steps: Floats, scale: int) -> None:
-    """Add `steps`, rounded, to the first of `values`."""
-    if not np.abs(steps).max() < 4.0 * scale:
-        raise NoHint  # paths are so long that the slack outweighs every probability
-    whole = np.rint(steps)
-    values[: len(steps)] += whole_numbers(whole) if values.dtype == object else whole.astype(np.int64)

@@ -3,14 +3,14 @@
 from itertools import pairwise
 
 import numpy as np
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from exactprc.model import graph
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.solve.averages import Averages
 from exactprc.solve.elimination import Factors, pivot_order
-from exactprc.solve.enclosure import Enclosure
+from exactprc.solve.enclosure import EXACT, Enclosure
 from exactprc.solve.program import Program
 
 _FILTER_BITS = 384
@@ -21,14 +21,15 @@ def optimise(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) 
     """Fill the program's unknowns into `known`. The policy `start` affects the time taken and never the values."""
     options = program.options
     values = [_ZERO] * options.size + known.lows[options.outer].tolist() + [_ZERO]
-    simplex = _Simplex(Averages(mdp, options), program.basis(start).tolist(), values, 1 if program.maximise else -1)
+    basis = program.basis(start).tolist()
+    simplex = _Simplex(Averages(mdp, options, EXACT), basis, values, 1 if program.maximise else -1)
     for first, stop in pairwise(program.first_node.tolist()):
         if stop == first + 1:
             simplex.solve_node(first)
         else:
             simplex.solve_component(range(first, stop))
     known.lows[options.states] = np.fromiter(values, object)[options.nodes]
-    program.adopt(known.choices, np.array(simplex.basis))
+    program.adopt(known.choices, np.array(basis))
     return known
 
 
@@ -40,7 +41,7 @@ class _Simplex:
         self.basis, self._values, self._sign = basis, values, sign
         self._first_option, self._first_edge = options.first_option.data, options.first_edge.data
         self._columns = options.columns.data
-        shares = np.fromiter(map(fmpq, averages.weights, averages.totals[options.entry_shape]), object)
+        shares = np.fromiter(map(fmpq, averages.weights, averages.totals), object)
         self._probabilities = shares[options.slots].tolist()
         self._weights = averages.weights[options.slots].tolist()
 
@@ -118,8 +119,13 @@ def _solve_block(rows: list[dict[int, fmpq]], leaving: list[list[tuple[fmpq, fmp
     if all(value == ends[0] for value in ends):
         return [ends[0]] * len(rows)
     exits = [sum([probability for probability, _ in edges], _ZERO) for edges in leaving]
-    constants = [sum([probability * value for probability, value in edges], _ZERO) for edges in leaving]
-    return Factors(rows, exits, pivot_order(rows)).solve(constants)
+    # The values are far longer than the probabilities. Without their denominator, no step needs a long gcd.
+    common = fmpz(1)
+    for value in ends:
+        if common % value.q:
+            common = common.lcm(value.q)
+    constants = [sum([p * (value.p * (common // value.q)) for p, value in edges], _ZERO) for edges in leaving]
+    return [value / common for value in Factors(rows, exits, pivot_order(rows)).solve(constants)]
 
 
 def _leading_bits(value: fmpq) -> int:

@@ -8,12 +8,13 @@ from exactprc.model import graph, masks
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
-from exactprc.model.sparse import Mask, numbering, offsets, owners_of, spans
+from exactprc.model.sparse import Floats, Mask, numbering, offsets, owners_of, spans
+from exactprc.solve import digits
 from exactprc.solve.averages import Averages
-from exactprc.solve.refinement import correct, slack
-from exactprc.solve.enclosure import FLOAT_BITS, Numbers, whole_numbers
+from exactprc.solve.enclosure import FLOAT_BITS, Numbers
 from exactprc.solve.linear import FloatFactors, NoHint
 from exactprc.solve.options import Options
+from exactprc.solve.refinement import slack
 
 VISIT_SCALE = 1 << 32
 _SLACK = 16.0
@@ -62,7 +63,7 @@ class Chain:
         with np.errstate(all="ignore"):
             leaving = np.bincount(sources[leaves], self._mdp.edge_floats[edges[leaves]], size)
             visits = np.rint(self._factors.solve_transposed(starts) / leaving)
-        return whole_numbers(visits) if np.isfinite(visits).all() else None
+        return np.fromiter(map(int, visits.tolist()), object) if np.isfinite(visits).all() else None
 
     def arrivals(self, visits: Numbers) -> Numbers | None:
         """At least the expected arrivals at each of `states` from elsewhere, so at least the chance of reaching it.
@@ -89,19 +90,16 @@ class Chain:
         """
         if not self._factors:
             return None
-        node, size, room = self.position[state], len(self.states), slack(self._averages.options)
+        averages, node, size = self._averages, self.position[state], len(self.states)
         unit = np.zeros(size)
         unit[node] = 1.0
-        values = np.zeros(self._averages.options.width, np.int64)
-        try:
-            with np.errstate(all="ignore"):
-                returns, steps = self._factors.solve(unit), self._steps
-                correct(
-                    values, room * steps + returns * ((scale + 1 - room * steps[node]) / returns[node]), 1 << FLOAT_BITS
-                )
-        except NoHint:
+        returns, spare = self._factors.solve(unit), self._spare
+        suggested = spare + returns * ((scale + 1 - spare[node]) / returns[node])
+        if not np.abs(suggested).max() < 2.0 ** (FLOAT_BITS + 1):
             return None
-        holds = self._averages.bound(values, 1) <= values[:size]
+        values = np.zeros(averages.options.width, np.int64)
+        values[:size] = np.rint(suggested)
+        holds, _ = averages.gains(digits.split(values, averages.radix, averages.count), 1)
         holds[node] = values[node] >= scale
         return values[:size] if holds.all() else None
 
@@ -115,7 +113,7 @@ class Chain:
 
     @cached_property
     def _averages(self) -> Averages:
-        return Averages(self._mdp, Options(self.support, self.position, self._choices))
+        return Averages(self._mdp, Options(self.support, self.position, self._choices), FLOAT_BITS)
 
     @cached_property
     def _factors(self) -> FloatFactors | None:
@@ -126,6 +124,8 @@ class Chain:
             return None
 
     @cached_property
-    def _steps(self) -> Numbers:
+    def _spare(self) -> Floats:
+        """The expected sum of a reward on each step that leaves room for rounding."""
         assert self._factors
-        return self._factors.solve(np.ones(len(self.states)))
+        options = self._averages.options
+        return self._factors.solve(options.lengths / 8 + slack(options))

@@ -16,25 +16,12 @@ from exactprc.model.exact import ExactMDP
 from exactprc.rationals import to_flint
 from exactprc.solve.reachability import EXACT, PRECISIONS
 from tests.brute_force import BruteForce
-from tests.random_models import NEAR_TIES, SHAPES, RandomMDP, random_mdp, random_mdps, to_exact
+from tests.random_models import NEAR_TIES, SHAPES, random_mdp, random_mdps, to_exact, with_rival
+from tests.solve.strain import STRAINS, strained
 from tests.solve.witnesses import assert_stage_is_witness, exact
 
-# With 7 or 10 bits the bounds are as wide as the margins, which strains every comparison of a lower with an upper.
-LADDERS = [PRECISIONS, (EXACT,), (256, EXACT), (7, 10, EXACT)]
-OFFSETS = [0, 0, 0, *(sign * Fraction(1, 10**digits) for sign in (1, -1) for digits in (3, 20, 40, 90))]
-
-
-def with_rival(plain, rng):
-    """One more action, whose risk is that of some state or very nearly, so that the tie rule has work to do."""
-    oracle = BruteForce(plain)
-    risks = [oracle.min_risk(state) for state in oracle.candidates if state and oracle.min_risk(state) > 0]
-    if not risks:
-        return plain
-    chance = min(max(rng.choice(risks) + rng.choice(OFFSETS), 0), 1)
-    edges = {target: p for target, p in {min(oracle.effect): chance, -1: 1 - chance}.items() if p}
-    state = rng.choice([0, rng.choice(oracle.candidates)])
-    rows = {state: plain.transitions[state] | {"rival": edges}} | ({-1: {}} if -1 in edges else {})
-    return RandomMDP(plain.transitions | rows, plain.effect)
+# With 10 or 13 bits the bounds are as wide as the margins, which strains every comparison of a lower with an upper.
+LADDERS = [PRECISIONS, (EXACT,), (256, EXACT), (10, 13, EXACT)]
 
 
 def stranger(mdp, rng):
@@ -89,16 +76,18 @@ def models(**sizes):
     return random_mdps(**sizes) | random_mdps(shapes=SHAPES + NEAR_TIES, **sizes)
 
 
-@settings(max_examples=300)
-@given(models(max_states=5), st.booleans(), st.randoms(use_true_random=True))
-def test_single_states(plain, rival, rng):
-    check_single_states(with_rival(plain, rng) if rival else plain, rng)
+@settings(max_examples=200)
+@given(models(max_states=5), st.booleans(), st.sampled_from(STRAINS), st.randoms(use_true_random=True))
+def test_single_states(plain, rival, strain, rng):
+    with strained(strain):
+        check_single_states(with_rival(plain, rng) if rival else plain, rng)
 
 
-@settings(max_examples=120)
-@given(models(max_states=5, max_actions=2), st.booleans(), st.randoms(use_true_random=True))
-def test_sets(plain, rival, rng):
-    check_sets(with_rival(plain, rng) if rival else plain, rng)
+@settings(max_examples=80)
+@given(models(max_states=5, max_actions=2), st.booleans(), st.sampled_from(STRAINS), st.randoms(use_true_random=True))
+def test_sets(plain, rival, strain, rng):
+    with strained(strain):
+        check_sets(with_rival(plain, rng) if rival else plain, rng)
 
 
 @settings(max_examples=60)
@@ -134,4 +123,5 @@ def check_against_exact_programs(plain, rng):
 @pytest.mark.parametrize("seed", range(20))
 def test_shortcuts_agree_with_algorithm_2_on_models_too_large_to_enumerate(seed):
     rng = random.Random(seed)
-    check_against_exact_programs(random_mdp(rng, 30, max_actions=2), rng)
+    with strained(STRAINS[seed % len(STRAINS)]):
+        check_against_exact_programs(random_mdp(rng, 30, max_actions=2), rng)

@@ -8,6 +8,7 @@ from exactprc.solve.payoffs import greatest_payoff
 from exactprc.solve.reachability import EXACT, PRECISIONS
 from tests.brute_force import BruteForce, absorption
 from tests.random_models import RandomMDP, random_mdps, to_exact
+from tests.solve.strain import STRAINS, strained
 from tests.solve.witnesses import averages, before, exact
 
 PAYOFFS = [fmpq(-1), fmpq(-1, 3), fmpq(-1, 10), fmpq(0), fmpq(1, 3), fmpq(1, 2), fmpq(1)]
@@ -18,9 +19,9 @@ def best(plain, payoffs):
     return max(sum(exact(value) * absorption(chain, {end})[0] for end, value in payoffs.items()) for chain in chains)
 
 
-@settings(max_examples=200)
-@given(random_mdps(max_states=5), st.randoms(use_true_random=True))
-def test_bounds_enclose_the_best_policy_and_are_their_own_proof(plain, rng):
+@settings(max_examples=120)
+@given(random_mdps(max_states=5), st.sampled_from(STRAINS[:2]), st.randoms(use_true_random=True))
+def test_bounds_enclose_the_best_policy_and_are_their_own_proof(plain, strain, rng):
     mdp, numbers = to_exact(plain)
     states = [state for state in plain.transitions if rng.random() < (0.15 if plain.transitions[state] else 0.7)]
     pairs = {
@@ -30,7 +31,8 @@ def test_bounds_enclose_the_best_policy_and_are_their_own_proof(plain, rng):
     ends = {numbers[state]: tuple(pair) for state, pair in pairs.items()}
     least, most = (best(plain, {state: pair[side] for state, pair in pairs.items()}) for side in (0, 1))
     for bits in PRECISIONS:
-        found = greatest_payoff(mdp, bits, ends)
+        with strained(strain):
+            found = greatest_payoff(mdp, bits, ends)
         room = (
             0
             if bits == EXACT

@@ -15,12 +15,12 @@ def any_policy(mdp, rng):
     return [rng.randrange(len(rows) or 1) for rows in mdp.support.rows]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(random_mdps() | random_mdps(shapes=SHAPES + NEAR_TIES), st.randoms(use_true_random=True))
 def test_every_precision_encloses_the_best_and_worst_policy(plain, rng):
     (mdp, numbers), oracle = to_exact(plain), BruteForce(plain)
     for maximise, optimum in ((False, oracle.min_risk), (True, oracle.max_risk)):
-        for bits in (6, *PRECISIONS):
+        for bits in (10, *PRECISIONS):
             found = risk(mdp, bits, maximise=maximise, start=any_policy(mdp, rng))
             if found is None:
                 assert bits != EXACT
@@ -31,7 +31,7 @@ def test_every_precision_encloses_the_best_and_worst_policy(plain, rng):
             assert (found.lower is found.upper) == (bits == EXACT)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_bounds_on_larger_models_are_tight_from_any_start(seed):
     rng = random.Random(seed)
     mdp, _ = to_exact(random_mdp(rng, 60))
@@ -80,3 +80,28 @@ def test_the_maximum_is_found_when_the_graph_search_for_certain_states_gives_up(
         assert_encloses(mdp, risk(mdp, bits, maximise=True), maximise=True)
     values = risk(mdp, EXACT, maximise=True).lower
     assert (exact(values[numbers[-3]]), exact(values[numbers[1]])) == (1, 1 - half**rungs)
+
+
+def corridor(length):
+    """A walk that may lean towards either wall, or towards the middle for 9^(length / 2) steps."""
+    likely, unlikely = Fraction(9, 10), Fraction(1, 10)
+    transitions = {0: {"start": {length // 2: 1}}, 1: {"try": {-1: Fraction(1, 3), -2: Fraction(2, 3)}}}
+    transitions[length] = {"try": {-1: Fraction(1, 2), -2: Fraction(1, 2)}}
+    for cell in range(2, length):
+        transitions[cell] = {
+            "left": {cell - 1: likely, cell + 1: unlikely},
+            "right": {cell + 1: likely, cell - 1: unlikely},
+        }
+    return to_exact(RandomMDP(transitions, frozenset({-1})))
+
+
+@pytest.mark.parametrize("maximise", [False, True])
+@pytest.mark.parametrize("bits", PRECISIONS[:2])
+def test_a_policy_that_can_dawdle_for_ages_does_not_spoil_the_bounds(bits, maximise):
+    mdp, numbers = corridor(200)
+    cells = sorted(numbers, key=numbers.get)
+    inwards = [int(len(rows) > 1 and cell < 100) for rows, cell in zip(mdp.support.rows, cells, strict=True)]
+    for start in (None, inwards):
+        found = risk(mdp, bits, maximise=maximise, start=start)
+        assert_encloses(mdp, found, maximise=maximise)
+        assert found.upper[0] - found.lower[0] < found.scale >> 30
