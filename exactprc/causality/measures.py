@@ -9,6 +9,7 @@ from flint import fmpq
 
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures_ratios import LOSES, VOID, WINS, ZERO, Approach, Ending
+from exactprc.display import Displayed
 from exactprc.model import graph
 from exactprc.model.exact import ExactMDP, Support
 from exactprc.model.parametric import INITIAL, ParametricMDP
@@ -36,7 +37,7 @@ class EffectSize:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measures:
+class Measures(Displayed):
     """A set C at one point: whether it is a cause there, recall Pr(C | E), precision Pr(E | C) and the effect size.
 
     A measure is None if no policy gives its condition a positive probability. `path` is a shortest one through C to

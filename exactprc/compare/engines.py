@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any, NamedTuple, Protocol
 
+from exactprc.display import Displayed
 from exactprc.errors import InputError
 from exactprc.model.values import describe
 
@@ -15,7 +16,7 @@ STORM_METHODS = ("default", "sound")
 
 
 @dataclass(frozen=True)
-class FloatMDP:
+class FloatMDP(Displayed):
     """An MDP in doubles. `choices[state][action]` holds (target, probability) pairs, by rising target.
 
     State 0 is the initial one. Every state has a choice: `effect` states and dead ends loop to themselves.

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from exactprc.display import Displayed
+
 Quantity = Literal["min", "max", "q"]
 Decision = Literal["cause", "no cause", "undecided"]
 FaultKind = Literal["timeout", "crash", "invalid"]
@@ -81,7 +83,7 @@ class Stress:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Displayed, leading=("engine", "agree", "samples", "max_error", "changes", "wrong_verdicts", "faults")):
     """An engine against the exact answer. `agree` means no wrong verdict, no fault and no error above `tolerance`.
 
     `verdicts` and `probabilities` count what was compared at the samples. An error is None if no probability was.

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from exactprc.causality.instance import Instance
+from exactprc.display import Displayed
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point, to_flint, to_fraction
 from exactprc.regions.bernstein import Polynomial
@@ -50,7 +51,7 @@ class Tie:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Displayed, leading=("state", "is_cause", "margin", "margin_value", "point")):
     """`member_risk` (w_c), `overall_risk` (q(s0)) and `margin`, their difference, as sympy expressions.
 
     They hold wherever all of `domain` and `optimality` do, which includes `point`. There, `state` meets condition (S)

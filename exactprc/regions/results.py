@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from exactprc.display import Displayed
+
 BoxVerdict = Literal["cause", "no cause", "undecided"]
 VERDICTS: tuple[BoxVerdict, ...] = ("cause", "no cause", "undecided")
 Stop = Literal["width", "time", "interrupt", "resolution"]
@@ -25,7 +27,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Regions:
+class Regions(Displayed, leading=("lower", "upper", "width_met", "stopped", "states")):
     """`lower` <= F <= `upper`, where F is the probability that `states` is a cause by the paper's Definition 1.
 
     `stopped` says what ended the refinement, and `width_met` whether the enclosure is as narrow as was asked.
