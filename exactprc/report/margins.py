@@ -5,7 +5,8 @@ from functools import partial
 from heapq import nsmallest
 from typing import NamedTuple
 
-from exactprc.causality.instance import ALONE, Instance
+from exactprc.causality.digits import bounds_at
+from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Stage
 from exactprc.model import graph
 from exactprc.model.parametric import INITIAL
@@ -15,7 +16,6 @@ from exactprc.rationals import to_fraction
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
 from exactprc.sampling.study import STREAMS, Stream
-from exactprc.solve.reachability import PRECISIONS
 
 MOST_MARGINS = 5
 
@@ -67,7 +67,7 @@ def _closest_call(members: States, workbench: Workbench, task: tuple[Stream, int
     instance = workbench.instance(stream, index)
     # A state with w_c = 0 is no cause whatever q is.
     states = sorted((members - tied).intersection(graph.at_risk(instance.support)))
-    first = next(filter(None, map(instance.stage, PRECISIONS)))
+    first = next(instance.all_stages())
     rough = sorted((Margin(stream, index, c, *_rough(first, c)) for c in states), key=lambda each: each.least_size)
     best = None
     for margin in rough:
@@ -80,23 +80,17 @@ def _closest_call(members: States, workbench: Workbench, task: tuple[Stream, int
 
 def _rough(stage: Stage, state: int) -> tuple[Fraction, Fraction]:
     """From W and V alone: q(s0) lies below V(s0), by at most V(c) - W(c)."""
-    least, most = stage.min_risk, stage.max_risk
-    ends = (least.lower[state] - most.upper[INITIAL], most.upper[state] - most.lower[INITIAL])
-    return _scaled(ends[0], least.scale), _scaled(ends[1], least.scale)
+    overall_low, overall_high = bounds_at(stage.max_risk, INITIAL)
+    least, most = bounds_at(stage.min_risk, state)[0], bounds_at(stage.max_risk, state)[1]
+    return to_fraction(least - overall_high), to_fraction(most - overall_low)
 
 
 def _enclosure(instance: Instance, state: int) -> tuple[Fraction, Fraction]:
-    """At the first precision that gives the sign and the leading digits."""
-    for stage in filter(None, map(instance.stage, PRECISIONS)):
-        if q := stage.max_risk if instance.support.is_chain else stage.coin_risk((state, ALONE)):
-            own = stage.min_risk
-            lower = _scaled(own.lower[state] - q.upper[INITIAL], own.scale)
-            upper = _scaled(own.upper[state] - q.lower[INITIAL], own.scale)
-            if _SHARP * (upper - lower) < max(lower, -upper):
-                return lower, upper
-    own_risk, overall = instance.risks(state)
-    return to_fraction(own_risk - overall), to_fraction(own_risk - overall)
-
-
-def _scaled(value: object, scale: int) -> Fraction:
-    return Fraction(value, scale) if isinstance(value, int) else to_fraction(value)
+    """At the first precision that gives the sign and the leading digits. The last is exact."""
+    on_chain = ((stage, stage.max_risk) for stage in instance.all_stages())
+    for stage, q in on_chain if instance.support.is_chain else instance.coin_risks(state):
+        own, overall = bounds_at(stage.min_risk, state), bounds_at(q, INITIAL)
+        lower, upper = own[0] - overall[1], own[1] - overall[0]
+        if _SHARP * (upper - lower) < max(lower, -upper):
+            break
+    return to_fraction(lower), to_fraction(upper)
