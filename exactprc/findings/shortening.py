@@ -6,11 +6,11 @@ from heapq import nlargest
 import numpy as np
 from numpy.typing import NDArray
 
-from exactprc.causality.sets import front_mask
 from exactprc.findings.comparisons import Comparison, Feature, comparisons
 from exactprc.findings.failures import LEVELS, Failures
 from exactprc.findings.formulas import Formula, evaluate, factored, size
 from exactprc.model import masks
+from exactprc.model.arrays import Indices
 from exactprc.model.bitsets import bits_of
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask
@@ -57,13 +57,12 @@ class _Search:
         eights = (self._comparisons[i : i + 8] for i in range(0, len(distinct), 8))
         columns = [np.packbits([each.truth() for each in eight], axis=0, bitorder="little")[0] for eight in eights]
         self._table = np.stack(columns, axis=1) if columns else np.zeros((support.size, 0), np.uint8)
-        self._rows = [int.from_bytes(row.tobytes(), "little") for row in self._table]
 
     def worth(self, terms: Sequence[Term]) -> float:
         return self._failures.merit(self._holds(terms) & self._good) - self._price * size(factored(terms))
 
     def is_sound(self, terms: Sequence[Term]) -> bool:
-        return not (front_mask(self._support, self._holds(terms)) & self._bad).any()
+        return self._path_to_bad_hit(self._holds(terms)) is None
 
     def best_term(self, terms: Sequence[Term], most: int) -> Term | None:
         """The term that adds most beside `terms`, if any earns its price."""
@@ -78,15 +77,19 @@ class _Search:
             for term in beam:
                 inside = self._holds([term]) if term else np.ones(self._support.size, bool)
                 gains = self._gains(inside & self._good, earned)
-                hopeful = (gains > 0) & (gains > best_gain + self._price)
-                unsound = self._unsound(inside, stops, bits_of(hopeful))
-                wrong = exposed & bits_of(inside)
-                for index in sorted(np.flatnonzero(hopeful).tolist(), key=lambda index: -gains[index]):
+                wrong, refuted = exposed & bits_of(inside), np.zeros(len(gains), bool)
+                for index in np.argsort(-gains, kind="stable").tolist():
                     longer, gain = (*term, self._comparisons[index]), float(gains[index])
-                    if unsound >> index & 1:
-                        if (left := wrong & self._truths[index]) != wrong:
-                            unfinished.append((gain, left.bit_count(), longer))
-                    elif gain > best_gain + self._price and (length := size(factored([*terms, longer]))) <= most:
+                    if gain <= max(0, best_gain + self._price):
+                        break
+                    left = wrong & self._truths[index]
+                    # One path to a hit that is no cause refutes many comparisons at once.
+                    if left and not refuted[index]:
+                        path = self._path_to_bad_hit(stops | (inside & longer[-1].truth()))
+                        refuted |= False if path is None else self._refuted(path, inside)
+                    if refuted[index]:
+                        unfinished += [(gain, left.bit_count(), longer)] * (left != wrong)
+                    elif (length := size(factored([*terms, longer]))) <= most:
                         gain -= self._price * (length - spent + sum(each.plainness for each in longer) / 20)
                         if gain > best_gain:
                             best, best_gain = longer, gain
@@ -121,22 +124,21 @@ class _Search:
                 total += np.unpackbits(met, axis=1, count=count, bitorder="little").sum(axis=0, dtype=np.int32)
         return total / (LEVELS * max(failures.count, 1))
 
-    def _unsound(self, inside: Mask, stops: Mask, tried: int) -> int:
-        """Those of the comparisons `tried` that, together with `inside`, would have a bad first hit before `stops`."""
-        successors, rows = self._support.successors, self._rows
-        is_inside, is_stop, is_bad = inside.tolist(), stops.tolist(), self._bad.tolist()
-        sound, arrived, waiting = tried, {INITIAL: tried}, {INITIAL: tried}
-        while waiting and sound:
-            layer, waiting = waiting, {}
-            for state, passing in layer.items():
-                if is_inside[state]:
-                    if is_bad[state]:
-                        sound &= ~(passing & rows[state])
-                    passing &= ~rows[state]
-                if passing := passing & sound:
-                    for target in successors[state]:
-                        before = arrived.get(target, 0)
-                        if not is_stop[target] and (new := passing & ~before):
-                            arrived[target] = before | new
-                            waiting[target] = waiting.get(target, 0) | new
-        return tried & ~sound
+    def _refuted(self, path: Indices, inside: Mask) -> Mask:
+        """The comparisons that, together with `inside`, first hold on this path at a state that is no cause."""
+        states = path[inside[path]]
+        rows = self._table[states]
+        first = rows.copy()
+        first[1:] &= ~np.bitwise_or.accumulate(rows)[:-1]
+        refuted = np.bitwise_or.reduce(first[self._bad[states]])
+        return np.unpackbits(refuted, count=len(self._comparisons), bitorder="little").view(bool)
+
+    def _path_to_bad_hit(self, holds: Mask) -> Indices | None:
+        order, parents = masks.search(self._support, holds)
+        wrong = order[(holds & self._bad)[order]]
+        if not len(wrong):
+            return None
+        path = [int(wrong[0])]
+        while path[-1] != INITIAL:
+            path.append(int(parents[path[-1]]))
+        return np.array(path[::-1])

@@ -15,6 +15,7 @@ from exactprc.model.sparse import Mask
 from exactprc.model.support import Support
 
 _BEAM = 6
+_LONGEST_TERM = 12
 _EXAMPLES = 1500
 _ROUNDS = 8
 _SHRINKING = 2
@@ -57,7 +58,8 @@ class _Learner:
         self._truth = {each: truth for truth, each in plainest.items()}
 
     def shortest(self, wanted: int, unwanted: int, most: int) -> Formula | None:
-        found = [self._tidied(each, wanted, unwanted) for each in self._normal_forms(wanted, unwanted, most)]
+        forms = self._normal_forms(wanted, unwanted, most)
+        found = [self._tidied(each, wanted, unwanted) for each in forms if size(each) <= most + most // 2 + 2]
         best = min(found, key=size, default=None)
         return best if best and size(best) <= most else None
 
@@ -81,6 +83,9 @@ class _Learner:
                 return None
             terms.append(found[0])
             wanted, most = wanted & ~found[1], most - len(found[0])
+            # Later terms cover ever less, so at this rate the rest is out of reach.
+            if wanted.bit_count() * len(found[0]) > most * found[1].bit_count():
+                return None
         return terms
 
     def _tidied(self, formula: Formula, wanted: int, unwanted: int) -> Formula:
@@ -133,7 +138,7 @@ def _best_term(
             useful.setdefault(truths[each] & both, each)
     beam: list[tuple[tuple[Comparison, ...], int, float]] = [((), both, 1.0)]
     best, best_worth = None, 0.0
-    for _ in range(most):
+    for _ in range(min(most, _LONGEST_TERM)):
         grown: dict[int, tuple[int, int, float, tuple[Comparison, ...], Comparison]] = {}
         for term, holds, cost in beam:
             wrong = holds & unwanted

@@ -230,4 +230,5 @@ def finding_flags(study: Study, finding: Finding) -> list[str]:
     if finding.at_least is None or finding.count == size:
         return flags
     unlucky = int(finding.at_least * size)
-    return [*flags, "--at-least", exact_decimal(rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2))]
+    share = rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2)
+    return [*flags, "--at-least", exact_decimal(share)] if share else flags
