@@ -74,7 +74,7 @@ class ProgramFile:
             by_name = {each.name: each for each in (*slots, *(each for each, _ in scratch))}
             modules = [[CompiledCommand(each, compiler, by_name, table) for each in part] for part in program.modules]
             starts = Starts.read(initial, compiler)
-            states = starts.checked(initial_states(program, slots, compiler, starts.wanted))
+            states = initial_states(program, slots, compiler, starts.wanted)
         # Bound only now, so that no command can read them.
         for position, label in enumerate(BUILT_IN_LABELS, len(slots)):
             if f'"{label}"' not in compiler.definitions:
@@ -82,6 +82,8 @@ class ProgramFile:
         asked = compile_effect(
             effect, chosen, property_file or PropertyFile(self._name, "", (), self.properties), compiler
         )
+        in_filter = closures.evaluator(asked.starts or closures.constant(True, "bool"))
+        states = starts.checked(states, lambda state: in_filter((*state, True, False)))
         explorer = Explorer(program, modules, slots, table, scratch)
         with _noting(constants):
             explorer.explore(states, asked.target, safe=asked.safe, depth=asked.steps, uniform=starts.is_uniform)

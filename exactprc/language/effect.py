@@ -23,12 +23,13 @@ _EITHER = "label or name"
 
 
 class Effect(NamedTuple):
-    """`safe U<=steps target`. A model that is built without an effect has no `target`."""
+    """`safe U<=steps target`, from the initial states that satisfy `starts`. Without an effect, all are None."""
 
     text: str = ""
     target: Compiled | None = None
     safe: Compiled | None = None
     steps: int | None = None
+    starts: Compiled | None = None
 
 
 def compile_effect(effect: str | None, key: str | None, listed: PropertyFile, compiler: Compiler) -> Effect:
@@ -42,10 +43,12 @@ def compile_effect(effect: str | None, key: str | None, listed: PropertyFile, co
     else:
         return Effect()
     with located(_place(chosen) if chosen else f"in the effect '{shorten(text, 200)}'"):
-        path = (chosen or _pasted(text, compiler)).required_path()
-        demand_constants(compiler, path[:3])
+        chosen = chosen or _pasted(text, compiler)
+        path = chosen.required_path()
+        demand_constants(compiler, [*path[:3], chosen.starts])
         safe = None if path.left is None else _test(path.left, compiler, "the left side of U")
-        return Effect(text, _test(path.right, compiler, "the effect"), safe, step_bound(path, compiler))
+        starts = None if chosen.starts is None else _test(chosen.starts, compiler, "the filter")
+        return Effect(text, _test(path.right, compiler, "the effect"), safe, step_bound(path, compiler), starts)
 
 
 def compile_condition(text: str, compiler: Compiler, what: str) -> Compiled:

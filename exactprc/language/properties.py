@@ -21,6 +21,7 @@ class Property(NamedTuple):
     """One that has no `path` cannot be an effect, and `refusal` completes "it is ...": "a reward property".
 
     `name` is empty if it has none. `place` is "robot.props:3". `text` is as it was written, if that is short to read.
+    `starts` is the condition by which a filter narrows the initial states.
     """
 
     name: str
@@ -29,10 +30,11 @@ class Property(NamedTuple):
     direction: Literal["min", "max"] | None = None
     refusal: str = ""
     text: str = ""
+    starts: Node | None = None
 
     def required_path(self) -> Until:
         if self.path is None:
-            raise InputError(f"it is {self.refusal}, but only F and U can be used, as in P=? [ a U<=10 b ]")
+            raise InputError(f"it is {self.refusal}; only forms such as P=? [ F b ] and P=? [ a U<=9 b ] can be used")
         return self.path
 
 

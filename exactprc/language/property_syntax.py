@@ -24,7 +24,7 @@ _KINDS = {
 }
 _PREFIXES = {"F": "a nested F (eventually)", "G": "G (always)", "X": "X (next)"}
 _INFIXES = {"U": "a nested U (until)", "W": "W (weak until)", "R": "R (release)"}
-_OTHER_FILTER = 'a filter over other states than "init"'
+_OTHER_FILTER = 'a filter over other states than "init" (see --initial)'
 
 
 class _Refused(Exception):
@@ -42,12 +42,11 @@ def parse_property(text: str, place: str, parse: Parse, names: Collection[str] =
         name, tokens = tokens[0].text[1:-1], tokens[2:]
     if tokens and tokens[-1].text == ";":
         tokens.pop()
-    reader = _Reader(text, parse, names)
+    blank = Property(name, place, text=spelled(tokens))
     try:
-        path, direction = reader.property(tokens)
+        return _Reader(text, parse, names).read(tokens, blank)
     except _Refused as refusal:
-        return Property(name, place, refusal=str(refusal), text=spelled(tokens))
-    return Property(name, place, path, direction, text=spelled(tokens))
+        return blank._replace(refusal=str(refusal))
 
 
 def spelled(tokens: list[Token]) -> str:
@@ -62,24 +61,38 @@ class _Reader:
         self._parse = parse
         self._names = names
 
-    def property(self, tokens: list[Token]) -> tuple[Until, Literal["min", "max"] | None]:
-        tokens = _without_filter(tokens)
-        texts = [token.text for token in tokens]
-        if texts[:2] == ["multi", "("]:
+    def read(self, tokens: list[Token], blank: Property) -> Property:
+        """`blank` with the parts that the tokens give."""
+        if [token.text for token in tokens[:2]] == ["multi", "("]:
             raise _Refused("a multi-objective property")
-        heads = [_head(tokens, at) for at, text in enumerate(texts) if text == "["]
-        if kind := next((_KINDS[head[1]] for head in heads if head and head[1] != "P"), None):
+        heads = [head for at, token in enumerate(tokens) if token.text == "[" and (head := _head(tokens, at))]
+        if kind := next((_KINDS[head[1]] for head in heads if head[1] != "P"), None):
             raise _Refused(kind)
-        if not any(heads):
-            return self._path(tokens, is_wrapped=False), None
-        opening = texts.index("[")
-        if closing(tokens, opening) == len(tokens):
-            raise InputError(f"column {tokens[opening].start + 1}: this '[' is never closed")
+        if not heads:
+            return blank._replace(path=self._path(tokens, is_wrapped=False))
+        tokens, starts = _without_filter(tokens)
+        texts = [token.text for token in tokens]
+        opening = texts.index("[") if "[" in texts else len(tokens)
         outer = _HEAD.fullmatch("".join(texts[:opening]))
-        if not outer or any(heads[1:]) or closing(tokens, opening) < len(tokens) - 1:
+        if opening < len(tokens) == closing(tokens, opening):
+            raise InputError(f"column {tokens[opening].start + 1}: this '[' is never closed")
+        if not outer or len(heads) > 1 or closing(tokens, opening) != len(tokens) - 1:
             raise _Refused("a formula with P inside or beside another")
+        inner, old_starts = _without_old_filter(tokens[opening + 1 : -1])
         direction: Literal["min", "max"] | None = "min" if outer[2] == "min" else "max" if outer[2] else None
-        return self._path(_without_old_filter(tokens[opening + 1 : -1]), is_wrapped=True), direction
+        path = self._path(inner, is_wrapped=True)
+        return blank._replace(path=path, direction=direction, starts=self._starts(starts or old_starts))
+
+    def _starts(self, tokens: list[Token]) -> Node | None:
+        """An effect is about runs from the initial states, so a filter can only narrow those: `"init" & pay>0`."""
+        if not tokens:
+            return None
+        first = whole = self._formula(tokens)
+        while first.operator == "&":
+            first = first.operands[0]
+        if first.value != '"init"':
+            raise _Refused(_OTHER_FILTER)
+        return None if first is whole else whole
 
     def _path(self, tokens: list[Token], *, is_wrapped: bool) -> Until:
         if not tokens:
@@ -147,31 +160,27 @@ def _without_parentheses(tokens: list[Token]) -> list[Token]:
     return tokens[count : len(tokens) - count] if count > 0 else tokens
 
 
-def _without_filter(tokens: list[Token]) -> list[Token]:
-    """A filter over the initial states adds nothing: those are the states that an effect is about."""
+def _without_filter(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
+    """The property within a filter, and the filter's states; none if there is no filter."""
     texts = [token.text for token in tokens]
     if texts[:2] == ['"init"', "=>"] and "[" in texts:
-        return tokens[2:]
+        return tokens[2:], tokens[:1]
     if texts[:2] != ["filter", "("]:
-        return tokens
-    if texts[3:4] == [","] and texts[-3:] == [",", '"init"', ")"]:
-        return tokens[4:-3]
+        return tokens, []
+    commas = [at for at, token in enumerate(tokens) if token.text == "," and token.depth == tokens[0].depth + 1]
+    if len(commas) == 2:
+        return tokens[commas[0] + 1 : commas[1]], tokens[commas[1] + 1 : -1]
     if texts[2:6] == ["forall", ",", '"init"', "=>"]:
-        return tokens[6:-1]
-    heads = (_head(tokens, at) for at, text in enumerate(texts) if text == "[")
-    raise _Refused(next((_KINDS[head[1]] for head in heads if head and head[1] != "P"), _OTHER_FILTER))
+        return tokens[6:-1], tokens[4:5]
+    raise _Refused(_OTHER_FILTER)
 
 
-def _without_old_filter(tokens: list[Token]) -> list[Token]:
+def _without_old_filter(tokens: list[Token]) -> tuple[list[Token], list[Token]]:
     """The same for PRISM's older form, `F "stable" {"init"}{min}`."""
     if not tokens or tokens[-1].text != "}":
-        return tokens
-    for at, token in enumerate(tokens):
-        if token.text == "{":
-            if re.fullmatch(r'\{"init"\}(\{(min|max)\})*', "".join(each.text for each in tokens[at:])):
-                return tokens[:at]
-            break
-    raise _Refused(_OTHER_FILTER)
+        return tokens, []
+    opening = next((at for at, token in enumerate(tokens) if token.text == "{"), len(tokens) - 1)
+    return tokens[:opening], tokens[opening + 1 : closing(tokens, opening)]
 
 
 def _split_bound(tokens: list[Token]) -> tuple[list[Token], bool, list[Token]]:

@@ -1,5 +1,6 @@
 """Several initial states: which of them count, and who chooses among them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self, TypeVar
 
@@ -37,10 +38,13 @@ class Starts:
     def is_uniform(self) -> bool:
         return self.text == "uniform"
 
-    def checked(self, states: list[T]) -> list[T]:
+    def checked(self, states: list[T], passes_filter: Callable[[T], bool]) -> list[T]:
+        """`states` satisfy `wanted`. Of those, the ones that pass the filter of the property."""
         if not states:
             raise InputError(f"no initial state satisfies --initial '{shorten(self.text, 200)}'")
-        return states
+        if not (passing := list(filter(passes_filter, states))):
+            raise InputError("no initial state passes the filter of the property")
+        return passing
 
     def recorded(self, source: Source, count: int) -> Source:
         which = f" with {shorten(self.text, 200)}" if self.wanted else ""
@@ -49,7 +53,7 @@ class Starts:
         elif self.is_uniform:
             note = f"one of {count:,} initial states, each as likely as the others"
         else:
-            note = f"any of the {count:,} initial states{which}"
+            note = f"any of {count:,} initial states{which}"
         return replace(source, initial=self.text, start_note=note and f"Runs start in {note}.")
 
 

@@ -141,6 +141,12 @@ def test_several_initial_states(text, name, effect, second):
     assert risks(build(text, name, effect=f"!({second}) U {effect}")) == (0, quarter)
     assert risks(build(text, name, effect=effect, initial="uniform")) == (Fraction(3, 8),) * 2
     assert risks(build(text, name, effect=effect, initial=second)) == (2 * quarter,) * 2
+    for filtered in (
+        f'P=? [ F {effect} {{"init" & {second}}}{{min}} ]',
+        f'filter(max, P=? [ F {effect} ], "init" & {second})',
+    ):
+        assert risks(build(text, name, effect=filtered)) == (2 * quarter,) * 2
+    assert "a filter over" in refusal(text, name, effect=f'filter(max, P=? [ F {effect} ], "init" & true | {second})')
     assert "no initial state satisfies" in refusal(text, name, effect=effect, initial=effect)
     model = build(text, name, effect=effect)
     assert model.state_names([2, 1, 0])[0] == "start"

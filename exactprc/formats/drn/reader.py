@@ -64,8 +64,9 @@ class DrnFile:
         scope = self._scope(compiler)
         starts = Starts.read(initial, scope)
         is_wanted = self._test(starts.wanted, "--initial", otherwise=True)
-        first = starts.checked([number for number in self._initial if is_wanted(number)])
+        first = [number for number in self._initial if is_wanted(number)]
         asked = compile_effect(effect, chosen, property_file or PropertyFile(self._name, "", (), ()), scope)
+        first = starts.checked(first, self._test(asked.starts, "the filter", otherwise=True))
         try:
             order, choices, reached = self._explore(first, starts.is_uniform, asked, rows)
         except InputError as error:
