@@ -6,6 +6,7 @@ from exactprc.cli.output import paragraph, repair_lines, set_text, table
 from exactprc.compare.instances import is_single
 from exactprc.compare.results import Comparison, Conclusion, Deviation, Fault, Stress
 from exactprc.rationals import brief_text, decimal_text, point_text
+from exactprc.report.sentences import setting
 from exactprc.sampling.study import Study
 from exactprc.words import plural
 
@@ -22,6 +23,7 @@ def comparison_lines(study: Study, found: Comparison) -> list[str]:
     extent = "one instance" if single else plural(found.samples, "sample")
     header = [
         f"{source.name}: {plural(len(study.model.choices), 'state')}; effect {source.effect}",
+        *(line for note in setting(study.model) for line in paragraph(note)),
         f"Engine: {found.engine}",
         f"Compared at {extent}: {plural(found.verdicts, 'verdict')} and "
         f"{found.probabilities:,} probabilit{'y' if found.probabilities == 1 else 'ies'}",

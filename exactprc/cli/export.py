@@ -11,6 +11,7 @@ from exactprc.errors import InputError, warn
 from exactprc.files import check_writable, write_text
 from exactprc.formats.drn.export import drn_text
 from exactprc.model.exact import Instantiator
+from exactprc.report.sentences import setting
 from exactprc.words import plural
 
 _SAMPLING_FLAGS = ("param", "samples", "samples_file", "validation", "validation_file", "seed", "grid_digits")
@@ -46,20 +47,25 @@ def _one_instance(arguments: argparse.Namespace) -> Output:
     elif not mdp.support.effect:
         warn(f"the effect {model.source.effect} cannot be reached; an extra last state bears its label")
     text, states = drn_text(model, mdp), len(mdp.support.states)
-    facts = {"format": FORMAT, "states": states, "repairs": list(model.source.repairs)}
+    facts = {"format": FORMAT, "states": states, "repairs": list(model.source.repairs), **model.source.question()}
     if arguments.output is None:
         return Output(facts | {"drn": text}, text.removesuffix("\n").split("\n"))
     write_text(arguments.output, text)
-    lines = [f"{plural(states, 'state')} written to {arguments.output}", *repair_lines(model.source.repairs)]
+    lines = [
+        f"{plural(states, 'state')} written to {arguments.output}",
+        *setting(model),
+        *repair_lines(model.source.repairs),
+    ]
     return Output(facts | {"file": arguments.output}, lines)
 
 
 def _all_instances(arguments: argparse.Namespace) -> Output:
     check_new_folder(arguments.folder)
-    manifest = export_study(study_from(arguments), arguments.folder, progress=shows_progress(arguments))
+    study = study_from(arguments)
+    manifest = export_study(study, arguments.folder, progress=shows_progress(arguments))
     advice = (
         f"Fill in a copy of {os.path.join(arguments.folder, TEMPLATE)} with an engine's results, and give it to "
         "`exactprc compare --results` with the same study and flags."
     )
     written = f"{plural(len(manifest['instances']), 'instance')} written to {arguments.folder}, listed in {MANIFEST}."
-    return Output(manifest, [written, *paragraph(advice), *repair_lines(manifest["repairs"])])
+    return Output(manifest, [written, *setting(study.model), *paragraph(advice), *repair_lines(manifest["repairs"])])

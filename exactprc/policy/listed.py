@@ -18,10 +18,13 @@ def listed_choices(model: ParametricMDP, rules: Sequence[Rule], whole: Whole, *,
     `is_numbered` says that the model's file lists the choices, in an order that other tools share.
     """
     reference, states, is_complete = model, _expanded_states(model), True
+    for rule in rules:
+        if not all(value in variable.domain for value, variable in zip(rule.values, model.variables, strict=False)):
+            raise InputError(f"{rule.place}: the model has no state {_name(model, rule.values)}")
     if beyond := next((rule for rule in rules if rule.values not in states), None):
         try:
             reference = whole()
-            states = _expanded_states(reference)
+            states = {values: state for state, values in own_valuations(reference)}
         except InputError as error:
             is_complete = False
             warn(
@@ -30,9 +33,10 @@ def listed_choices(model: ParametricMDP, rules: Sequence[Rule], whole: Whole, *,
             )
     for rule in rules:
         if is_complete and rule.values not in states:
-            raise InputError(f"{rule.place}: the model has no state {_name(model, rule.values)}, or never reaches it")
+            raise InputError(f"{rule.place}: the model has no state {_name(model, rule.values)} that a run reaches")
     known = [(rule, states[rule.values]) for rule in rules if rule.values in states]
-    ends = {model.valuations[state][: len(rules[0].values)] for state in cut_states(model)} if rules else set()
+    cut = cut_states(model)
+    ends = {values for state, values in own_valuations(model) if state in cut}
     storm = StormChoices(reference, known, ends, is_numbered=is_numbered)
     chosen: dict[tuple[Valuation, int | None], set[int]] = {}
     unclear = []

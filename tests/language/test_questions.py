@@ -1,7 +1,9 @@
 """Until, step bounds, property files and several initial states."""
 
 import re
+from contextlib import suppress
 from fractions import Fraction
+from random import Random
 
 import pytest
 
@@ -11,7 +13,7 @@ from exactprc.language.conditions import read_condition
 from exactprc.limits import Limits
 from tests.commands import refusal as command_refusal
 from tests.commands import run, run_json
-from tests.formats.model_helpers import build, refusal
+from tests.formats.model_helpers import build, mutations, refusal
 from tests.paths import MODELS
 
 LIFT, PROPERTIES = MODELS / "lift.prism", MODELS / "lift.props"
@@ -233,3 +235,15 @@ def test_a_study_file_asks_the_question_and_flags_override_it(tmp_path):
     assert run_json("reach", study)["min"] == "11/50"
     assert run_json("reach", study, "--policy", "safest")["max"] == "29/1000"
     assert run_json("reach", study, "--effect", "worn")["min"] == "3/10"
+
+
+def test_a_damaged_property_is_read_or_refused(tmp_path):
+    pieces = [*"FUGXWRP()[]{},;:!&=?", "<=", "=>", '"init"', "filter", "max", "0", "const", "\n"]
+    text = PROPERTIES.read_text() + 'filter(max, P>0 [ !worn U[0,2] "stuck" {"init"}{min} ], "init" & true)'
+    built = 0
+    for damaged in mutations(text, pieces, Random(1), 150):
+        (tmp_path / "p").write_text(damaged)
+        for options in ({"properties": tmp_path / "p", "property": 5}, {"effect": damaged.rpartition("\n")[2]}):
+            with suppress(InputError):
+                built += bool(exactprc.load_model(LIFT, **options))
+    assert 0 < built < 300

@@ -8,6 +8,7 @@ import exactprc
 from exactprc import InputError
 from exactprc.sampling.distributions import expanded, independent, mixture
 from exactprc.sampling.means import mean_point
+from tests.commands import refusal
 from tests.paths import MODELS
 
 NAMES = [*(f"{place}_w{number}" for place in ("a", "b") for number in range(11)), "p1", "p2", "q1", "q2", "r"]
@@ -56,8 +57,8 @@ def test_a_family_draws_what_its_names_would_and_can_be_overridden(tmp_path):
 
 def test_an_ill_formed_row_is_named_by_its_line(tmp_path):
     (tmp_path / "t.csv").write_text("Trials\n\np,q\n0.5,0.5\n\n1.5,0.5\n")
-    study = exactprc.load_study(MODELS / "two_routes.prism", effect="bad", samples_file=tmp_path / "t.csv")
-    assert study.sample_place("search", 1) == "search sample 2 from t.csv, line 6"
+    flags = ["--effect", "bad", "--samples-file", tmp_path / "t.csv", "--jobs", "1"]
+    assert "search sample 2 from t.csv, line 6" in refusal("analyze", MODELS / "two_routes.prism", *flags)
 
 
 def test_rational_means_are_exact():
