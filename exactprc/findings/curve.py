@@ -32,7 +32,7 @@ def precision_curve(proposer: Proposer) -> list[CurvePoint]:
     if first is None:
         return []
     points, levels = [first], [each for each in _LEVELS if each > first.precision]
-    tries = _TRIES if proposer.evidence.terrain.size <= _LARGE else _TRIES_IF_LARGE
+    tries = _TRIES if len(proposer.evidence.model.valuations) <= _LARGE else _TRIES_IF_LARGE
     while levels and tries:
         level = levels[max(len(levels) // tries - 1, 0)]
         tries -= 1
