@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import cache, cached_property
-from importlib import import_module
 from statistics import NormalDist
 
 from flint import acb, arb, arb_poly, ctx, fmpq, fmpz_poly
@@ -146,7 +145,9 @@ class BetaCurve:
 @cache
 def _float_quantile() -> Callable[[float, float, float], float]:
     """SciPy is slow to import, and most studies have no beta law."""
-    inverse: Callable[[float, float, float], float] = import_module("scipy.special").betaincinv
+    from scipy.special import betaincinv
+
+    inverse: Callable[[float, float, float], float] = betaincinv
     return inverse
 
 
