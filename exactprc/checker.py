@@ -704,7 +704,7 @@ class Sampling:
         if "check" in self.tables():
             notes.append("The claims were chosen without a look at those samples.")
         if "validation" in self.rows:
-            notes.append("The causes were chosen without a look at the validation samples.")
+            notes.append("The causes and findings were chosen without a look at the validation samples.")
         return notes
 
 
@@ -1426,7 +1426,7 @@ class Reader:
         except (OSError, EOFError, zlib.error):
             header = None
         if not header:
-            raise Refused("it is not an exactprc certificate")
+            raise Refused("it is not an exactprc certificate, or an editor has changed its encoding or spacing")
         if header[2]:
             raise Refused("its lines end in CR LF, not LF; it was converted as text, so copy it again unchanged")
         self.version = int(header[1])

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from exactprc.causality.instance import Instance
-from exactprc.causality.stage import Stage, Verdict
+from exactprc.causality.stage import Stage
+from exactprc.causality.verdicts import OPEN, Verdict
 from exactprc.certificate.records import Record, point_record
 from exactprc.certificate.vectors import common_scale, hexadecimals, numerators, table
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point, exact_text
-from exactprc.solve.enclosure import Enclosure
+from exactprc.solve.enclosure import EXACT, Enclosure
 
 _LETTERS = {Verdict.CAUSE: "C", Verdict.TIED_CAUSE: "T", Verdict.TIED_NO_CAUSE: "t", Verdict.NO_CAUSE: "n", None: "-"}
 
@@ -22,7 +25,7 @@ def sample_record(name: str, point: Point, instance: Instance, joint: Sequence[i
         "verdicts": verdicts,
         "joint": joint,
         "risks": risks,
-        "stages": [_stage(stage) for stage in instance.stages.values() if stage],
+        "stages": [_stage(stage) for stage in _needed_stages(instance)],
         "claims": [],
     }
 
@@ -32,6 +35,22 @@ def risks_record(model: ParametricMDP, instance: Instance, member: str, states: 
     numbers = {name: state for name in states if (state := model.find_state(name)) is not None}
     own, overall = instance.risks(numbers[member], frozenset(numbers.values()) - {numbers[member]})
     return {"member": member, "states": states, "member_risk": exact_text(own), "overall_risk": exact_text(overall)}
+
+
+def _needed_stages(instance: Instance) -> list[Stage]:
+    """Beside exact values, rounded ones are of use only for a program or a policy of their own."""
+    stages = [stage for stage in instance.stages.values() if stage]
+    exact = instance.stages.get(EXACT)
+    if not exact:
+        return stages
+    left = np.flatnonzero(instance.codes != OPEN)
+    left = left[exact.by_comparisons(left) == OPEN]
+    left = left[exact.by_avoidance(left) == OPEN]
+
+    def adds_to_exact(stage: Stage) -> bool:
+        return not stage.programs.keys() <= exact.programs.keys() or bool((stage.by_avoidance(left) != OPEN).any())
+
+    return [stage for stage in stages if stage is exact or adds_to_exact(stage)]
 
 
 def _stage(stage: Stage) -> Record:

@@ -1,5 +1,6 @@
 """What a certificate proves, in words. Each line rests on what the checker confirmed, or is listed as assumed."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 from typing import Any
@@ -14,7 +15,14 @@ from exactprc.words import plural, printable
 
 Record = dict[str, Any]
 
-_HANGING = " " * 6
+
+class _Wrapper(textwrap.TextWrapper):
+    """Also breaks a long state name, between two of its variables."""
+
+    wordsep_simple_re = re.compile(r"( +|(?<=,)(?=[^ 0-9]))")
+
+
+_WRAPPER = _Wrapper(WIDTH, subsequent_indent=" " * 6, break_on_hyphens=False)
 
 
 def verification_lines(result: Verification) -> list[str]:
@@ -33,7 +41,7 @@ def verification_lines(result: Verification) -> list[str]:
 def _wrapped(line: str) -> list[str]:
     """A name in a certificate must not pose as a line of the result, so no line starts as deep as a continued one."""
     line = printable(line.replace("\n", "\\n").replace("\t", "\\t"))
-    return textwrap.wrap(line, WIDTH, subsequent_indent=_HANGING, break_on_hyphens=False) or [""]
+    return _WRAPPER.wrap(line) or [""]
 
 
 def _claim_lines(claims: Record) -> Iterator[str]:
@@ -125,7 +133,7 @@ def _bound_lines(title: str, score: Record, beta: str, lacking: str) -> Iterator
     header, *body = table(rows)
     yield from ("  set" + header[5:], *body)
     if score["without_cause"]:
-        yield f"  Of those covered, {score['without_cause']:,} count only because they have {lacking}."
+        yield f"  Counted as covered: {plural(score['without_cause'], 'sample')} with {lacking}."
 
 
 def _instance_lines(claims: Record) -> Iterator[str]:

@@ -9,6 +9,7 @@ from exactprc import checker
 from exactprc.certificate import proved as proved_checker
 from exactprc.certificate.records import Record
 from exactprc.certificate.samples import draw_any_law, flag, setting_text, settings_of
+from exactprc.display import Displayed
 from exactprc.errors import InputError
 from exactprc.files import PathLike
 from exactprc.jobs.certified import CLAIM_KEYS, MODEL_KEYS, SAMPLE_KEYS, Expectation
@@ -19,7 +20,7 @@ SETTING_KEYS = ("samples", "validation", "delta", "beta", "seed", "grid_digits")
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Displayed, leading=("valid", "reason", "assumptions")):
     """`claims` holds what was recomputed, with the keys of `verify --json`; or else `reason` says what is wrong."""
 
     valid: bool

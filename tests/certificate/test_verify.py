@@ -53,7 +53,7 @@ def test_the_claims_are_those_of_the_analysis(certified):
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.name)
-def test_the_shipped_certificates_of_format_1_verify(path):
+def test_the_shipped_certificates_verify(path):
     source = exactprc.verify(path).claims["source"]["name"]
     assert exactprc.verify(path, model=MODELS / source).valid
 
