@@ -17,7 +17,10 @@ _EXPLICIT = (
 )
 _OTHER_FILES = {
     **dict.fromkeys([".tra", ".lab", ".sta", ".srew", ".trew"], _EXPLICIT),
-    **dict.fromkeys([".pctl", ".props", ".csl"], "give the model's file, and this one after --properties"),
+    **dict.fromkeys(
+        [".pctl", ".props", ".csl"],
+        "give the model's file, and this one after --properties (or one property after --effect)",
+    ),
     **dict.fromkeys([".csv", ".tsv"], "give the model's file, and a table of samples after --samples-file"),
     ".modest": "convert it to JANI with the Modest Toolset",
 }

@@ -1,7 +1,6 @@
 """JANI expressions as the syntax trees that PRISM expressions have. Calls and arrays are written out."""
 
 from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -9,58 +8,18 @@ from flint import fmpq
 from exactprc.errors import InputError, suggestion
 from exactprc.formats.jani import values
 from exactprc.formats.jani.document import JsonObject
+from exactprc.formats.jani.operators import OPERANDS, scalar_operation
 from exactprc.formats.jani.schema import by_name, check_keys
-from exactprc.formats.jani.values import Nodes, Value
+from exactprc.formats.jani.values import Value
+from exactprc.formats.jani.workshop import Workshop
 from exactprc.language.syntax import Node, located
-from exactprc.limits import Limits
 from exactprc.rationals import shorten
 
-_BINARY = {
-    **{symbol: symbol for symbol in ("=", "<", ">", "+", "-", "*", "/", "%", "min", "max", "pow", "log")},
-    **{"\N{LOGICAL OR}": "|", "∧": "&", "⇒": "=>", "≠": "!=", "≤": "<=", "≥": ">="},
-}
-_OPERANDS = {
-    **dict.fromkeys(_BINARY, ("left", "right")),
-    **dict.fromkeys(["¬", "floor", "ceil", "abs", "sgn", "trc"], ("exp",)),
-    "ite": ("if", "then", "else"),
-    "aa": ("exp", "index"),
-    "av": ("elements",),
-    "ac": ("var", "length", "exp"),
-    "call": ("function", "args"),
-}
 _DEEPEST_ARRAY = 20
-_ALWAYS_AFFORDABLE = 50_000
+
 
 _Work: TypeAlias = "Generator[_Work, Any, Value]"
 """A translation. It yields another where it would call it, so that no depth needs recursion."""
-
-
-@dataclass
-class Workshop:
-    """What the translators of one file share. `whole` gives the value of an int expression over the constants."""
-
-    nodes: Nodes
-    limits: Limits
-    whole: Callable[[Node], int]
-    spent: int = 0
-    calls: list[JsonObject] = field(default_factory=list)
-
-    def spend(self, amount: int, source: JsonObject) -> None:
-        self.spent += amount
-        if self.spent > max(self.limits.max_states, _ALWAYS_AFFORDABLE):
-            what = "the size of the expanded function calls and arrays"
-            raise source.error(self.limits.exceeded("max_states", what))
-
-    def position(self, index: Node, length: int) -> int | None:
-        """The value of an index, if that is the same in all states and valid."""
-        if index not in self.nodes.constant:
-            return None
-        try:
-            known = self.whole(index)
-        except InputError:
-            # It may lie in a branch that is never taken.
-            return None
-        return known if 0 <= known < length else None
 
 
 class Translator:
@@ -136,12 +95,12 @@ class Translator:
         operator = source.get("op", str)
         if operator in self._predicates:
             return self._predicates[operator]
-        if operator not in _OPERANDS:
+        if operator not in OPERANDS:
             raise source.error(f"the operator '{shorten(operator)}' is not supported")
-        check_keys(source, "op", *_OPERANDS[operator])
+        check_keys(source, "op", *OPERANDS[operator])
         if operator == "ac":
             return (yield from self._constructed(source, bound))
-        keys = _OPERANDS[operator]
+        keys = OPERANDS[operator]
         operands = []
         for operand in source.get(keys[-1], list) if operator in ("av", "call") else map(source.get, keys):
             operands.append((yield self._translate(operand, source, bound)))
@@ -212,7 +171,7 @@ class Translator:
                 return values.either(nodes, _single(operands[0], source), operands[1], operands[2], "")
             same = nodes.all(nodes.apply("=", *pair) for pair in pairs)
             return same if operator == "=" else nodes.apply("!", same)
-        return _scalar_operation(nodes, operator, *(_single(each, source) for each in operands))
+        return scalar_operation(nodes, operator, *(_single(each, source) for each in operands))
 
     def _accessed(self, array: Value, index: Node, source: JsonObject) -> Value:
         if isinstance(array, Node):
@@ -251,19 +210,3 @@ def _single(value: Value, owner: JsonObject) -> Node:
     if not isinstance(value, Node):
         raise owner.error("an array stands where a single value should")
     return value
-
-
-def _scalar_operation(nodes: Nodes, operator: str, first: Node, *others: Node) -> Node:
-    apply, zero = nodes.apply, nodes.literal(0)
-    match operator:
-        case "abs":
-            return apply("max", first, apply("neg", first))
-        case "sgn":
-            size = apply("?", apply("=", first, zero), zero, nodes.literal(1))
-            return apply("?", apply("<", first, zero), nodes.literal(-1), size)
-        case "trc":
-            return apply("?", apply("<", first, zero), apply("ceil", first), apply("floor", first))
-        case "pow":
-            # JANI's power is real, so unlike PRISM's it takes an int to a negative exponent.
-            return apply("pow", apply("*", first, nodes.literal(fmpq(1))), *others)
-    return apply({"¬": "!", "ite": "?"}.get(operator) or _BINARY.get(operator, operator), first, *others)

@@ -10,12 +10,12 @@ from exactprc.errors import InputError
 from exactprc.formats.jani.constants import Constants
 from exactprc.formats.jani.document import JsonObject, parse_json
 from exactprc.formats.jani.edges import Edges, synchronisations
-from exactprc.formats.jani.expressions import Workshop
 from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.properties import Properties
 from exactprc.formats.jani.schema import check_model
 from exactprc.formats.jani.scopes import Network, Scope
 from exactprc.formats.jani.transients import transient_definitions, warn_of_guards
+from exactprc.formats.jani.workshop import Workshop
 from exactprc.formats.model_file import ModelFile
 from exactprc.language.building import ProgramFile
 from exactprc.language.constants import doubles

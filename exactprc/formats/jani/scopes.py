@@ -8,10 +8,11 @@ from exactprc.errors import InputError, suggestion
 from exactprc.formats.jani import values
 from exactprc.formats.jani.constants import Constants, base_type, declared_value
 from exactprc.formats.jani.document import JsonObject
-from exactprc.formats.jani.expressions import Translator, Workshop, outside
+from exactprc.formats.jani.expressions import Translator, outside
 from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.schema import by_name, check_keys
 from exactprc.formats.jani.values import Value, Write
+from exactprc.formats.jani.workshop import Workshop
 from exactprc.language.initial import UNBOUNDED
 from exactprc.language.syntax import Declaration, Node, located
 from exactprc.rationals import shorten
