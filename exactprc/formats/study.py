@@ -199,7 +199,7 @@ class _StudyReader:
         for key, value in table.items():
             # TOML files a setting under the table above it. But a model may well have a parameter named beta.
             if key not in self.document:
-                if key in _NEVER_NAMES:
+                if key in _NEVER_NAMES or (key in self.settings and not _is_value(value)):
                     raise InputError(_misplaced(key, place))
                 if key in _NAMES_IF_QUOTED and not isinstance(value, str):
                     raise InputError(f"{_misplaced(key, place)}; if the model has that name, put its value in quotes")
@@ -243,6 +243,13 @@ class _StudyReader:
             least = "at least 0" if zero_allowed else "more than 0"
             raise InputError(f"{key} must be {least} and less than 1, not {brief_text(number)}")
         return number
+
+
+def _is_value(value: object) -> bool:
+    """Whether it could be meant for a constant or a parameter, unlike the text of a policy or a condition."""
+    if not isinstance(value, str):
+        return not isinstance(value, list)
+    return bool(re.fullmatch(r"\s*(true|false|[-+.0-9\N{MINUS SIGN}].*|[a-z_ -]+[(\[].*)\s*", value, re.I | re.S))
 
 
 def _misplaced(key: str, place: str) -> str:

@@ -147,7 +147,8 @@ def _head(tokens: list[Token], bracket: int) -> re.Match[str] | None:
     for start in range(bracket - 1, max(bracket - 40, -1), -1):
         if tokens[start].depth < tokens[bracket].depth or tokens[bracket - 1].text in ("F", "U", "G"):
             break
-        if head := _HEAD.fullmatch("".join(token.text for token in tokens[start:bracket])):
+        is_threshold = start and tokens[start - 1].text in ("<", "<=", ">", ">=")
+        if not is_threshold and (head := _HEAD.fullmatch("".join(token.text for token in tokens[start:bracket]))):
             return head
     return None
 

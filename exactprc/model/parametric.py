@@ -117,8 +117,27 @@ class ParametricMDP:
 
     def state_names(self, states: Iterable[int]) -> tuple[str, ...]:
         """Names in the order of the variables' values, which does not depend on how the model was explored."""
-        ordered = sorted(states, key=lambda state: () if self.is_added_start(state) else self.valuations[state])
-        return tuple(map(self.state_name, ordered))
+        wanted, named = list(states), self._named
+        if missing := [state for state in wanted if state not in named]:
+            columns = self._columns(missing)
+            parts = (_spelled(name, column) for (name, _), column in zip(self.variables, columns, strict=True))
+            names = map(",".join, zip(*parts, strict=True))
+            named.update(zip(missing, zip(zip(*columns, strict=True), names, strict=True), strict=True))
+        return tuple(name for _, name in sorted(map(named.__getitem__, wanted)))
+
+    @cached_property
+    def _named(self) -> dict[int, tuple[tuple[Value, ...], str]]:
+        """The sort key and the name of the states named so far: an analysis names the same ones at every sample."""
+        return {INITIAL: ((), START)} if self.has_added_start else {}
+
+    def _columns(self, states: list[int]) -> list[Sequence[Value]]:
+        """For each variable, its values in these states."""
+        if stored := getattr(self.valuations, "columns", None):
+            return [column[states].tolist() for column in stored]
+        return list(zip(*(self.valuations[state] for state in states), strict=True))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key not in ("_named", "_states")}
 
     def find_state(self, name: str) -> int | None:
         """The state of that name, with its variables in any order; None if it is possible but never reached."""
@@ -147,6 +166,10 @@ class ParametricMDP:
 
 def value_text(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _spelled(name: str, values: Sequence[Value]) -> Iterable[str]:
+    return map({value: f"{name}={value_text(value)}" for value in set(values)}.__getitem__, values)
 
 
 def _read_value(variable: Variable, text: str, problem: str) -> Value:

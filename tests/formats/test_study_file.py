@@ -150,10 +150,11 @@ def test_claims_are_exact_and_know_their_line(study):
         ("[[claim]]\nrecall = 1", "s.toml:2: claim 1 has no cause"),
         ('[[claim]]\ncause = "a"\natleast = 0.9', "s.toml:4: .*did you mean 'at_least'"),
         ('[claim]\ncause = "a"', "double brackets"),
+        ('[parameters]\npolicy = "safest"', "move it above the first line in brackets"),
         ("observe = 3", "s.toml:2: observe must name state variables"),
     ],
 )
-def test_a_faulty_claim_is_placed(study, text, message):
+def test_a_faulty_claim_or_setting_is_placed(study, text, message):
     with pytest.raises(InputError, match=message):
         study(text)
 
