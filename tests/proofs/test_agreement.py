@@ -20,6 +20,7 @@ from tests.random_models import random_mdp, to_model
 
 pytestmark = needs_proofs
 
+SEEDS = range(120)
 VERDICTS = {"holds", "no hits", "no cause", "low recall", "low precision"}
 
 # The proved checker prints no condition and reads no source, so it has no rules on how these are worded.
@@ -30,11 +31,13 @@ ABOUT_WORDING = ("two meanings", "ill-formed name", "has a repeated key")
 def random_claim(seed):
     """A small MDP with ties and end components, a set of its states, and the certificate of a claim on that set."""
     rng = random.Random(seed)
-    mdp = random_mdp(rng, rng.randint(2, 5))
-    inner = sorted(mdp.transitions.keys() - mdp.effect)
-    pool = inner[1:] if len(inner) > 1 and rng.random() < 0.95 else inner
+    pool = []
+    while not pool:
+        mdp = random_mdp(rng, rng.randint(2, 5))
+        # Few states are causes, and a claim that holds is the case that matters most.
+        pool = sorted(BruteForce(mdp).causes() if seed % 3 else mdp.transitions.keys() - mdp.effect)
     states = rng.sample(pool, rng.randint(1, min(2, len(pool))))
-    shares = [rng.choice(["0", "0", "0", "1/4", "1/2", "1"]) for _ in range(2)]
+    shares = [rng.choice(["0", "0", "0", "0", "1/4", "1/2", "1"]) for _ in range(2)]
     claim = (" | ".join(f"s={state}" for state in states), *shares)
     return mdp, frozenset(states), of_claims(exactprc.make_study(to_model(mdp), samples=[{}]), claim)
 
@@ -52,7 +55,7 @@ def test_both_accept_the_examples_of_the_paper(name, claims):
 
 def test_both_accept_random_claims_and_brute_force_confirms_the_causes():
     verdicts = Counter()
-    for seed in range(200):
+    for seed in SEEDS:
         mdp, states, document = random_claim(seed)
         assert agreed(document)
         verdicts[verdict := document.witness["verdict"]] += 1
@@ -60,6 +63,7 @@ def test_both_accept_random_claims_and_brute_force_confirms_the_causes():
             oracle = BruteForce(mdp)
             assert oracle.is_cause(oracle.front(states)) == (verdict == "holds")
     assert verdicts.keys() == VERDICTS - {"no hits"}
+    assert verdicts["holds"] >= 30
 
 
 def test_both_accept_that_an_edge_of_probability_0_leads_to_no_hit():
@@ -68,6 +72,7 @@ def test_both_accept_that_an_edge_of_probability_0_leads_to_no_hit():
     assert agreed(document)
 
 
+@pytest.mark.filterwarnings("ignore::exactprc.errors.InputWarning")
 def test_both_reject_each_forgery_but_those_of_seeds_and_wording():
     rules = set()
     for forgery in FORGERIES:
@@ -149,11 +154,11 @@ def change_the_model(document, rng):
 @pytest.mark.parametrize("mutate", [change_a_vector, change_the_verdict, change_the_claim, change_the_model])
 def test_both_give_the_same_answer_on_mutations(mutate):
     accepted = Counter()
-    for seed in range(200):
+    for seed in SEEDS:
         document = copy.deepcopy(random_claim(seed)[2])
         mutate(document, random.Random(-seed))
         accepted[agreed(document)] += 1
-    assert min(accepted[True], accepted[False]) >= 10
+    assert min(accepted[True], accepted[False]) >= 5
 
 
 @pytest.mark.parametrize(

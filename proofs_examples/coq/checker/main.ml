@@ -45,6 +45,8 @@ let summary (certificate : Rules.certificate) =
     (Numbers.show certificate.beta) (String.concat "," (List.map claim certificate.claims))
 
 let () =
+  (* Each minor collection walks the whole stack, which is as deep as the model is large, so have few of them. *)
+  Gc.set { (Gc.get ()) with minor_heap_size = 8_000_000; space_overhead = 200 };
   try
     let certificate = match Sys.argv with
       | [| _ |] -> read stdin
