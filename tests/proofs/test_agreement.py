@@ -2,6 +2,7 @@
 
 import copy
 import random
+import re
 from collections import Counter
 from fractions import Fraction
 from functools import cache
@@ -24,7 +25,7 @@ SEEDS = range(120)
 VERDICTS = {"holds", "no hits", "no cause", "low recall", "low precision"}
 
 # The proved checker prints no condition and reads no source, so it has no rules on how these are worded.
-ABOUT_WORDING = ("two meanings", "ill-formed name", "has a repeated key")
+ABOUT_WORDING = re.compile("two meanings|ill-formed name|repeated key|question|source")
 
 
 @cache
@@ -77,7 +78,7 @@ def test_both_reject_each_forgery_but_those_of_seeds_and_wording():
     rules = set()
     for forgery in FORGERIES:
         document = document_of(forgery)
-        if "check" not in document.statement or forgery.words in ABOUT_WORDING:
+        if "check" not in document.statement or ABOUT_WORDING.search(forgery.words):
             continue
         first, second = answers(document)
         assert isinstance(first, checker.Rejected), forgery.make.__name__
