@@ -49,7 +49,7 @@ def source_facts(model: ParametricMDP) -> dict[str, Any]:
     """How a manifest and a saved case begin."""
     source = model.source
     facts = {"format": 1, "model": source.name, "sha256": source.sha256, "effect": source.effect}
-    return facts | {"constants": dict(source.constants), "repairs": list(source.repairs)}
+    return facts | {"constants": dict(source.constants), "repairs": list(source.repairs), **source.question()}
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
