@@ -51,7 +51,7 @@ def add(digits: Digits, radix: int, steps: Floats) -> None:
 
 def approximate(digits: Digits, radix: int) -> Floats:
     """From the top down, so that the leading digits of a small negative number cancel exactly."""
-    floats = digits[-1].astype(float)
+    floats: Floats = digits[-1].astype(float)
     for row in digits[-2::-1]:
         floats *= 2.0**radix
         floats += row
