@@ -8,7 +8,7 @@ from exactprc.cli.details_text import details_lines
 from exactprc.cli.execution import add_execution, add_outputs, check_outputs, execution_from, written_lines
 from exactprc.cli.findings_text import findings_lines
 from exactprc.cli.measures_text import add_measures, measures_json
-from exactprc.cli.output import Output, json_object, paragraph, show
+from exactprc.cli.output import Output, json_object, paragraph, question_json, show
 from exactprc.cli.repeating import CheckCommand
 from exactprc.findings.survey import DEFAULT_FINDINGS
 from exactprc.jobs.analyze import run_analysis
@@ -41,17 +41,19 @@ def run(arguments: argparse.Namespace) -> Output:
     shaping = (arguments.measures, arguments.at, arguments.baseline, arguments.top != DEFAULT_TOP, study.findings == 0)
     details = bool(arguments.details or study.details or any(shaping))
     study = replace(study, details=details)
+    command, writes = CheckCommand(arguments, study), bool(arguments.certificate or arguments.report)
 
     def answered(analysis: Analysis) -> None:
         if arguments.json:
-            show(Output(json_object(analysis) | {"measures": measures_json(analysis.measures)}, []), as_json=True)
+            facts = json_object(analysis) | {"measures": measures_json(analysis.measures)} | question_json(study.model)
+            show(Output(facts, []), as_json=True, before_files=writes)
             return
-        lines = findings_lines(study, analysis, CheckCommand(arguments), details=details)
+        lines = findings_lines(study, analysis, command, details=details)
         if details:
             lines += ["", *details_lines(study, analysis, arguments.top)]
         if details and analysis.causes and analysis.measures is None and arguments.measures is None:
             lines += ["", *paragraph(MEASURES_SKIPPED)]
-        show(Output(None, lines), as_json=False)
+        show(Output(None, lines), as_json=False, before_files=writes)
 
     run_analysis(
         study,
@@ -62,7 +64,7 @@ def run(arguments: argparse.Namespace) -> Output:
         shows_details=details or arguments.json,
         exact=arguments.json,
         answered=answered,
-        command=CheckCommand(arguments).text,
+        command=command.text,
     )
     uncovered = "the range of the effect's probability or the remarks"
     if details or arguments.report:

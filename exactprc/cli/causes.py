@@ -16,12 +16,12 @@ from exactprc.cli.output import (
     failure_text,
     json_object,
     paragraph,
+    question_json,
     repair_lines,
     set_text,
     show,
 )
 from exactprc.cli.reach import risk_lines
-from exactprc.findings.remarks import ONE_CONTROLLER
 from exactprc.jobs.instance import DEFAULT_TOP_STATES, run_causes
 from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
@@ -44,7 +44,7 @@ def run(arguments: argparse.Namespace) -> Output:
 
         def answered(found: Causes) -> None:
             solving.close()
-            show(_output(arguments, model, found), arguments.json)
+            show(_output(arguments, model, found), arguments.json, before_files=bool(arguments.certificate))
             solving.enter_context(working("certificate", shows_progress(arguments) and bool(arguments.certificate)))
 
         asked = (arguments.set, arguments.cause, arguments.certificate, arguments.measures, arguments.top)
@@ -58,11 +58,9 @@ def run(arguments: argparse.Namespace) -> Output:
 
 def _output(arguments: argparse.Namespace, model: ParametricMDP, found: Causes) -> Output:
     if arguments.json:
-        facts = json_object(found) | {"measures": measures_json(found.measures)}
+        facts = json_object(found) | question_json(model) | {"measures": measures_json(found.measures)}
         return Output({key: value for key, value in facts.items() if key != "set" or value}, [])
     lines = [*risk_lines(model, found), "", *_cause_lines(found)]
-    if found.max == 1 and found.min < 1:
-        lines += paragraph(f"Some policy makes the effect certain. {ONE_CONTROLLER}")
     if found.set:
         lines += ["", *paragraph(_set_verdict(found.set, arguments.cause))]
     if found.measures:

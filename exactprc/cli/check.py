@@ -5,7 +5,7 @@ import argparse
 from exactprc.cli.arguments import add_study, quantity, study_from
 from exactprc.cli.check_text import check_lines
 from exactprc.cli.execution import add_execution, add_outputs, check_outputs, execution_from, written_lines
-from exactprc.cli.output import Output, json_object, show
+from exactprc.cli.output import Output, json_object, question_json, show
 from exactprc.cli.repeating import CheckCommand
 from exactprc.jobs.check import run_check, with_claims
 from exactprc.pac.results import Check
@@ -31,16 +31,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     check_outputs(arguments)
     stated = (arguments.cause, arguments.recall, arguments.precision, arguments.at_least)
+    study = with_claims(study_from(arguments, validation=0), *stated)
+    command, writes = CheckCommand(arguments, study), bool(arguments.certificate or arguments.report)
 
-    def answered(study: Study, result: Check) -> None:
-        show(Output(json_object(result), check_lines(study, result, CheckCommand(arguments))), arguments.json)
+    def answered(sampled: Study, result: Check) -> None:
+        output = Output(json_object(result) | question_json(study.model), check_lines(sampled, result, command))
+        show(output, arguments.json, before_files=writes)
 
     result = run_check(
-        with_claims(study_from(arguments, validation=0), *stated),
+        study,
         execution_from(arguments),
         certificate=arguments.certificate,
         report=arguments.report,
         answered=answered,
-        command=CheckCommand(arguments).text,
+        command=command.text,
     )
     return Output(None, written_lines(arguments), int(not result.holds))

@@ -1,7 +1,5 @@
 """The default text of `analyze`: the findings, on one screen."""
 
-from fractions import Fraction
-
 from exactprc.cli.output import condition_lines, paragraph, repair_lines
 from exactprc.cli.repeating import CheckCommand
 from exactprc.pac.results import Analysis, Finding
@@ -9,7 +7,6 @@ from exactprc.rationals import exact_decimal
 from exactprc.report import sentences
 from exactprc.sampling.study import Study
 
-_SURER = tuple(map(Fraction, ("0.5", "0.9")))
 _MOST_COMMANDS = 2
 
 
@@ -29,13 +26,10 @@ def findings_lines(study: Study, analysis: Analysis, command: CheckCommand, *, d
         lines += [""] * (len(findings) < 2)
         lines += paragraph(text if findings else f"No finding. {text}")
     lines += ["", *_commands(study, findings, command)] if findings else []
-    hints = [*_surer(findings), *(["The paper's tables: --details."] * (not details))]
-    return [
-        *lines,
-        *([""] * (not findings and bool(hints))),
-        *paragraph("   ".join(hints)),
-        *repair_lines(analysis.repairs),
-    ]
+    surer = analysis.surer_precision
+    hints = [f"A later, surer warning: --precision {exact_decimal(surer)}."] if surer else []
+    hints += ["The paper's tables: --details."] * (not details)
+    return [*lines, *paragraph("   ".join(hints)), *repair_lines(analysis.repairs)]
 
 
 def _one(study: Study, finding: Finding) -> list[str]:
@@ -61,9 +55,3 @@ def _commands(study: Study, findings: tuple[Finding, ...], command: CheckCommand
     if len(texts) == 1:
         return [f"Check it again:  {texts[0]}"]
     return [f"Check {number} again:  {text}" for number, text in enumerate(texts[:_MOST_COMMANDS], 1)]
-
-
-def _surer(findings: tuple[Finding, ...]) -> list[str]:
-    reached = min((each.precision for each in findings), default=1)
-    level = next((each for each in _SURER if each > reached * Fraction(6, 5)), None)
-    return [f"A later, surer warning: --precision {exact_decimal(level)}."] if level else []

@@ -61,6 +61,7 @@ def _run(argv: list[str]) -> int:
         warnings.showwarning = lambda message, *_, **__: _say("warning", message)
         output = arguments.run(arguments)
     show(output, arguments.json)
+    sys.stdout.flush()
     return int(output.exit_code)
 
 

@@ -3,12 +3,14 @@
 import json
 import textwrap
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, fields, is_dataclass
 from fractions import Fraction
 from typing import Any
 
 from exactprc.causality.digits import Interval, rounded
 from exactprc.causality.results import GAP_DIGITS, Failure
+from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.results import CheckedClaim, Finding, Mend
 from exactprc.rationals import brief_text, decimal_text, exact_decimal, exact_text
 from exactprc.words import plural, printable
@@ -29,11 +31,19 @@ class Output:
     exit_code: int = 0
 
 
-def show(output: Output, as_json: bool) -> None:
-    if as_json and output.json is not None:
-        print(json.dumps(output.json, indent=2), flush=True)
-    elif not as_json and output.lines:
-        print("\n".join(map(printable, output.lines)), flush=True)
+def show(output: Output, as_json: bool, *, before_files: bool = False) -> None:
+    """A reader who stops early, as `head` does, must not cost the files that are still to be written."""
+    with suppress(BrokenPipeError) if before_files else nullcontext():
+        if as_json and output.json is not None:
+            print(json.dumps(output.json, indent=2), flush=True)
+        elif not as_json and output.lines:
+            print("\n".join(map(printable, output.lines)), flush=True)
+
+
+def question_json(model: ParametricMDP) -> dict[str, Any]:
+    """The key `question`, if a property, initial states or a policy were chosen."""
+    question, policy = model.source.question(), model.source.policy
+    return {"question": question | ({"policy_description": policy.description} if policy else {})} if question else {}
 
 
 def json_object(result: object) -> dict[str, Any]:

@@ -5,21 +5,27 @@ import shlex
 from collections.abc import Sequence
 from fractions import Fraction
 
-from exactprc.cli.arguments import add_study
+from exactprc.cli.arguments import add_study, limits
+from exactprc.jobs.loading import read_study_or_model
 from exactprc.rationals import exact_decimal
+from exactprc.sampling.study import Listed, Study
 
 _NOT_REPEATED = ("model", "progress", "axes", "save_policy", "delta", "validation", "validation_file")
 
 
 class CheckCommand:
-    def __init__(self, arguments: argparse.Namespace) -> None:
+    def __init__(self, arguments: argparse.Namespace, study: Study) -> None:
         shared = argparse.ArgumentParser(add_help=False)
         add_study(shared)
         defaults = vars(shared.parse_args([""]))
         given = {name: value for name in defaults if (value := getattr(arguments, name)) != defaults[name]}
         # The fresh samples of an analysis are what its counts refer to.
-        if "validation_file" in given:
-            given |= {"samples_file": given["validation_file"], "samples": None}
+        if study.validation and isinstance(study.validation, Listed):
+            table = arguments.validation_file or read_study_or_model(arguments.model, limits(arguments)).validation_file
+            given |= {"samples_file": table, "samples": None}
+            # Or an optimal policy would be chosen anew, at the mean of those rows.
+            if (policy := study.model.source.policy) and policy.point:
+                given["policy_at"] = [",".join(f"{name}={value}" for name, value in policy.point.items())]
         elif given.get("validation"):
             given["samples"] = given["validation"]
         model = f"./{arguments.model}" if arguments.model.startswith("-") else arguments.model

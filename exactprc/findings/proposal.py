@@ -69,6 +69,11 @@ class Proposer:
             left &= ~group
         return found
 
+    def surest(self, proposal: Proposal) -> float:
+        """About the greatest precision that a cause shared by its samples can have."""
+        risks = self._least_risks(self.evidence.probes(proposal.kinds, 2))
+        return float(risks[:, self.evidence.shared_causes(proposal.kinds)].max(axis=1, initial=0).min())
+
     @cached_property
     def _failures(self) -> Failures:
         return Failures(self.evidence.probes(self._wanting, 4))

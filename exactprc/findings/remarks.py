@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from exactprc.causality import sets
 from exactprc.causality.claims import first_hits
 from exactprc.findings.risk import Risk
@@ -9,18 +11,27 @@ from exactprc.language.conditions import Condition
 from exactprc.model import masks
 from exactprc.model.bitsets import BitSet, bits_of
 from exactprc.model.exact import Instantiator, Support
+from exactprc.model.parametric import INITIAL, ParametricMDP
+from exactprc.model.sparse import Mask
 from exactprc.pac.outcomes import Pattern
 from exactprc.pac.results import Finding
+from exactprc.policy.restriction import deciding_states
 from exactprc.rationals import brief_text
 from exactprc.sampling.study import Study
 
-ONE_CONTROLLER = "If you mean one controller, fix it with --policy safest or --policy FILE."
+
+def narrowing(model: ParametricMDP) -> str:
+    """How to ask about fewer policies; empty if there is only one."""
+    if deciding_states(model):
+        return "If you mean one controller, fix it with --policy safest or --policy FILE."
+    if model.has_added_start and len(model.choices[INITIAL]) > 1:
+        return "Choosing the start counts as a policy; to leave it to chance use --initial uniform, or --initial EXPR."
+    return ""
 
 
 def certain_hits(support: Support, condition: Condition) -> set[bool]:
-    """For each first hit, whether W = 1 there: no path leads on to a state where the effect can be avoided."""
-    uncertain = masks.ancestors(support, support.is_reachable & ~masks.at_risk(support))
-    return set((~uncertain[list(first_hits(support, condition))]).tolist())
+    """Whether W = 1, for each of its first hits."""
+    return set((~_uncertain(support)[list(first_hits(support, condition))]).tolist())
 
 
 def has_best_recall(
@@ -50,19 +61,28 @@ def advice(
     among: Condition | None,
     findings: Sequence[Finding],
 ) -> tuple[str, ...]:
-    has_choices = not all(support.is_chain for support in supports)
+    remedy = narrowing(study.model)
     if not findings:
-        reason = _why_no_cause(supports, patterns, risks, has_choices) or _why_no_finding(study, patterns, among)
-        return (reason,)
-    if has_choices and any(each.may_be_certain for each in risks):
-        return (f"Some policy makes the effect certain, which leaves few causes, and late ones. {ONE_CONTROLLER}",)
-    if has_choices and not any(each.recall for each in findings):
-        return (f"Some policy fails without such a warning, so no recall is claimed. {ONE_CONTROLLER}",)
+        return (_why_no_cause(supports, patterns, risks, remedy) or _why_no_finding(study, patterns, among),)
+    if remedy and any(each.may_be_certain for each in risks):
+        return (f"Some policy makes the effect certain, which leaves few causes, and late ones. {remedy}",)
+    if remedy and not any(each.recall for each in findings):
+        return (f"Some policy fails without such a warning, so no recall is claimed. {remedy}",)
+    is_free = not (among or study.observe or study.precision)
+    if is_free and all(each.is_certain for each in findings):
+        uncertain = BitSet(bits_of(np.any([_uncertain(support) for support in supports], axis=0)))
+        if not all(pattern.causes.isdisjoint(uncertain) for pattern in patterns):
+            return ("Earlier causes differ from sample to sample. Narrower distributions may give a shared one.",)
     return ()
 
 
+def _uncertain(support: Support) -> Mask:
+    """The states with W < 1: a path leads on to one from which the effect can be avoided."""
+    return masks.ancestors(support, support.is_reachable & ~masks.at_risk(support))
+
+
 def _why_no_cause(
-    supports: Sequence[Support], patterns: Sequence[Pattern], risks: Sequence[Risk], has_choices: bool
+    supports: Sequence[Support], patterns: Sequence[Pattern], risks: Sequence[Risk], remedy: str
 ) -> str | None:
     if any(pattern.causes for pattern in patterns):
         return None
@@ -80,9 +100,9 @@ def _why_no_cause(
             "or with a property for it to optimise."
         )
     reason = "At no search sample does a state raise the probability of the effect under every policy."
-    if has_choices:
+    if remedy:
         certain = " Some policy even makes the effect certain." * any(each.may_be_certain for each in risks)
-        return f"{reason}{certain} {ONE_CONTROLLER}"
+        return f"{reason}{certain} {remedy}"
     return f"{reason} No state on the way is riskier than the start; a model with more steps may show one."
 
 

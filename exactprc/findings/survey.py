@@ -20,6 +20,7 @@ from exactprc.running.workbench import Workbench
 DEFAULT_FINDINGS = 5
 
 _MOST_POINTS = 400
+_SURER = tuple(map(Fraction, ("0.5", "0.9", "0.1", "0.01")))
 
 
 class Survey:
@@ -55,7 +56,12 @@ class Survey:
             findings=findings,
             explained=Explained(tally.explained, sum(tally.without_cause), tally.explained_bound) if tally else None,
             advice=advice if self.wanted else (),
+            surer_precision=self._surer(self.proposals[0]) if findings else None,
         )
+
+    def _surer(self, best: Proposal) -> Fraction | None:
+        surest = self.proposer.surest(best)
+        return next((level for level in _SURER if 6 * best.claim.precision < 5 * level and level <= surest), None)
 
     def _finding(self, run: Run, tally: FindingsTally | None, position: int) -> Finding:
         proposal, evidence = self.proposals[position], self.proposer.evidence

@@ -97,7 +97,7 @@ class Analysis(Score, leading=("findings", "explained", "risk", "advice")):
     """The `findings`, and the result of the paper's Algorithm 1, whose own bounds are same-sample.
 
     `risk` encloses the probability of the effect over all policies and search samples. `advice` has sentences for
-    people: why there is no finding, or what to try for a better one.
+    people: why there is no finding, or what to try for a better one. `surer_precision` is one that is worth asking for.
     """
 
     delta: Fraction
@@ -114,6 +114,7 @@ class Analysis(Score, leading=("findings", "explained", "risk", "advice")):
     findings: tuple[Finding, ...] = ()
     explained: Explained | None = None
     advice: tuple[str, ...] = ()
+    surer_precision: Fraction | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -231,4 +231,4 @@ def finding_flags(study: Study, finding: Finding) -> list[str]:
         return flags
     unlucky = int(finding.at_least * size)
     share = rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2)
-    return [*flags, "--at-least", exact_decimal(share)] if share else flags
+    return [*flags, "--at-least", exact_decimal(share)]

@@ -171,3 +171,19 @@ def test_real_models_get_short_findings(name, findings, comparisons, recall, exp
     assert all(each.comparisons <= comparisons and each.recall >= Fraction(recall) for each in analysis.findings)
     assert analysis.explained.count >= explained
     assert analysis.findings[0].is_certain == (name == "consensus")
+
+
+def test_a_surer_warning_is_offered_only_where_there_is_one(pump):
+    assert run_json("analyze", pump)["surer_precision"] == "1/10"
+    assert "--precision 0.1." in text("analyze", pump)
+    assert run_json("analyze", GRID, *FEW)["surer_precision"] is None
+
+
+def test_the_printed_command_counts_the_validation_table(pump):
+    (pump.parent / "rows.csv").write_text("p\n0.1\n0.2\n")
+    (pump.parent / "fresh.csv").write_text("p\n0.12\n0.15\n0.17\n")
+    pump.write_text(
+        'model = "pump.prism"\neffect = "wear=4"\nsamples_file = "rows.csv"\nvalidation_file = "fresh.csv"\n'
+    )
+    command = shlex.split(run("analyze", pump).out.partition("again:")[2].splitlines()[0])
+    assert run_json(*command[1:])["samples"] == 3
