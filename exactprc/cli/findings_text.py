@@ -51,7 +51,9 @@ def _several(study: Study, findings: tuple[Finding, ...]) -> list[str]:
 
 
 def _commands(study: Study, findings: tuple[Finding, ...], command: CheckCommand) -> list[str]:
-    texts = [command.text(sentences.finding_flags(study, each)) for each in findings]
-    if len(texts) == 1:
-        return [f"Check it again:  {texts[0]}"]
-    return [f"Check {number} again:  {text}" for number, text in enumerate(texts[:_MOST_COMMANDS], 1)]
+    flags = [sentences.finding_flags(study, each) for each in findings]
+    if len(flags) == 1:
+        return [f"Check it again:  {command.text(flags[0])}"]
+    # One that was seen too seldom to promise any share has nothing to check.
+    worthwhile = [(number, each) for number, each in enumerate(flags, 1) if each[-2:] != ["--at-least", "0"]]
+    return [f"Check {number} again:  {command.text(each)}" for number, each in worthwhile[:_MOST_COMMANDS]]
