@@ -7,6 +7,7 @@ from itertools import pairwise, starmap
 
 from flint import fmpq
 
+from exactprc.causality.digits import bounds_at, sharp_stage
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures_ratios import LOSES, VOID, WINS, ZERO, Approach, Ending
 from exactprc.display import Displayed
@@ -63,20 +64,25 @@ def is_wanted(model: ParametricMDP, asked: bool | None, most_states: int) -> boo
     return max(map(len, graph.components(successors))) <= CHEAP_LOOP
 
 
-def measure_set(model: ParametricMDP, instance: Instance, point: Point, members: frozenset[int]) -> Measures:
-    """The measures of `members`, which lie outside the effect, on the instance at `point`."""
-    approach, exact = Approach(instance.mdp, members), instance.exact
+def measure_set(
+    model: ParametricMDP, instance: Instance, point: Point, members: frozenset[int], *, exact: bool = True
+) -> Measures:
+    """The measures of `members`, which lie outside the effect, on the instance at `point`.
+
+    Unless `exact`, each range is a little wider than the true one, which is enough for text and costs far less.
+    """
+    approach, stage = Approach(instance.mdp, members, exact=exact), instance.exact if exact else sharp_stage(instance)
 
     def extremes(on_member: Callable[[fmpq], Ending], on_effect: Ending, never: Ending) -> Extremes | None:
         """Each ratio rises with the risk after the first member, where a policy may start afresh with W or with V."""
         low, high = (
-            {state: on_member(after.lower[state]) if state in members else on_effect for state in approach.ends}
-            for after in (exact.min_risk, exact.max_risk)
+            {s: on_member(bounds_at(after, s)[side]) if s in members else on_effect for s in approach.ends}
+            for side, after in enumerate((stage.min_risk, stage.max_risk))
         )
         most = approach.greatest(high, never)
         if most is None:
             return None
-        least = most if instance.support.is_chain else approach.least(low, never)
+        least = most if exact and instance.support.is_chain else approach.least(low, never)
         # If W leaves no run that counts, all the runs that can count pass the set: the recall is always 1.
         return Extremes(to_fraction(most if least is None else least), to_fraction(most))
 

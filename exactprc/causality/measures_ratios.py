@@ -2,7 +2,7 @@
 
 Follow a run until it first meets the set or the effect, or is sure to meet neither. How it ends then counts for the
 event, against it, or not at all, since the condition fails. If the runs that do not count start again, the
-conditional probability becomes a plain chance of winning (the restart construction), which the exact solver maximises.
+conditional probability becomes a plain chance of winning (the restart construction), which the solver maximises.
 """
 
 from collections.abc import Mapping
@@ -10,12 +10,15 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from exactprc.causality.digits import Pair, bounds_at
 from exactprc.model import graph
 from exactprc.model.exact import ExactMDP, numeric_mdp
 from exactprc.model.parametric import INITIAL, Choice
 from exactprc.solve.reachability import EXACT, PRECISIONS, risk
 
 ZERO, ONE = fmpq(0), fmpq(1)
+
+_SHARP = 10**6
 
 
 class Ending(NamedTuple):
@@ -29,10 +32,13 @@ WINS, LOSES, VOID = Ending(ONE, ZERO), Ending(ZERO, ONE), Ending(ZERO, ZERO)
 
 
 class Approach:
-    """The part of an instance that comes before a set and the effect. `ends` are their states that can come first."""
+    """The part of an instance that comes before a set and the effect. `ends` are their states that can come first.
 
-    def __init__(self, mdp: ExactMDP, members: frozenset[int]) -> None:
-        self._mdp = mdp
+    Unless `exact`, a maximum may come out a little too high and a minimum too low, never the other way.
+    """
+
+    def __init__(self, mdp: ExactMDP, members: frozenset[int], *, exact: bool = True) -> None:
+        self._mdp, self._exact = mdp, exact
         stops = members | mdp.support.effect
         before = graph.reached(mdp.support, stops)
         self.ends = stops & before
@@ -49,16 +55,28 @@ class Approach:
         if self._mdp.support.is_chain:
             # Two plain passes keep the components of the graph apart, which the restart would join into one.
             wins = self._best_chance({s: each.wins for s, each in endings.items()}, never.wins)
-            return wins / self._best_chance({s: sum(each, ZERO) for s, each in endings.items()}, sum(never, ZERO))
-        return _maximum(self._derived(endings, never))
+            counts = self._best_chance({s: sum(each, ZERO) for s, each in endings.items()}, sum(never, ZERO))
+            return min(wins[1] / counts[0], ONE)
+        return self._maximum(self._derived(endings, never))[1]
 
     def least(self, endings: Mapping[int, Ending], never: Ending) -> fmpq | None:
         """The minimum of the same ratio."""
         opposite = self.greatest({s: Ending(*each[::-1]) for s, each in endings.items()}, Ending(*never[::-1]))
         return None if opposite is None else 1 - opposite
 
-    def _best_chance(self, chances: Mapping[int, fmpq], never: fmpq) -> fmpq:
-        return _maximum(self._derived({s: Ending(p, 1 - p) for s, p in chances.items()}, Ending(never, 1 - never)))
+    def _best_chance(self, chances: Mapping[int, fmpq], never: fmpq) -> Pair:
+        return self._maximum(self._derived({s: Ending(p, 1 - p) for s, p in chances.items()}, Ending(never, 1 - never)))
+
+    def _maximum(self, mdp: ExactMDP) -> Pair:
+        """Bounds that are exact, or else have six digits of both the chance of winning and that of not winning."""
+        exactly = (EXACT,) if mdp.support.is_chain else (PRECISIONS[0], EXACT)
+        start = None
+        for bits in exactly if self._exact else PRECISIONS:
+            if found := risk(mdp, bits, maximise=True, start=start):
+                start, (low, high) = found.policy, bounds_at(found, INITIAL)
+                if not self._exact and _SHARP * (high - low) <= min(low, 1 - high):
+                    break
+        return low, high
 
     def _derived(self, endings: Mapping[int, Ending], never: Ending) -> ExactMDP:
         """The MDP in which each end is a coin between a winning state, a losing one and the initial one."""
@@ -80,10 +98,3 @@ class Approach:
                 own = staying if self._mdp.support.is_chain else own + staying
             choices[state] = own
         return numeric_mdp(choices, probabilities, frozenset({win}))
-
-
-def _maximum(mdp: ExactMDP) -> fmpq:
-    hint = None if mdp.support.is_chain else risk(mdp, PRECISIONS[0], maximise=True)
-    exact = risk(mdp, EXACT, maximise=True, start=hint.policy if hint else None)
-    assert exact is not None
-    return exact.lower[INITIAL]

@@ -27,7 +27,9 @@ def default_point(run: Run, position: int) -> Point:
     return run.study.search[min(holding, key=lambda index: candidate not in run.search[index].joint)]
 
 
-def measure_causes(run: Run, workers: Workers, at: Point | None, top: int) -> StudyMeasures | None:
+def measure_causes(
+    run: Run, workers: Workers, at: Point | None, top: int, *, exact: bool = True
+) -> StudyMeasures | None:
     """Each cause is measured at `at`, or else at its default point; the union where the best cause is."""
     if not run.causes:
         return None
@@ -39,5 +41,7 @@ def measure_causes(run: Run, workers: Workers, at: Point | None, top: int) -> St
     jobs = [(run.causes[i], default_point(run, i) if at is None else at) for i in ranked(run.analysis, top)]
     union = [(frozenset[int]().union(*run.causes), jobs[0][1])] if len(run.causes) > 1 else []
     shown = counted(union + jobs, len(union + jobs), "measures", workers.execution.progress, "set")
-    found = [measure_set(run.study.model, instance(*point.items()), point, members) for members, point in shown]
+    found = [
+        measure_set(run.study.model, instance(*point.items()), point, members, exact=exact) for members, point in shown
+    ]
     return StudyMeasures(causes=tuple(found[len(union) :]), union=found[0])

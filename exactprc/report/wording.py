@@ -11,7 +11,7 @@ from exactprc.rationals import brief_text, decimal_text
 MEASURE_HEADS = ("recall Pr(C | E)", "precision Pr(E | C)", "effect size")
 MEASURES_KEY = (
     "Recall is the share of the runs to the effect E that pass the set C; precision, the share of the runs through C "
-    "that reach E. Each range is the exact least and greatest value over all policies, rounded outwards here. The "
+    "that reach E. Each range runs from the least to the greatest value over all policies, rounded outwards. The "
     "effect size is Pr(E | C) - Pr(E | not C); 'within' marks an enclosure, whose ends no policy need attain. A "
     "measure is undefined if its condition cannot occur."
 )

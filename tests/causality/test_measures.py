@@ -9,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactprc
-from exactprc.causality.measures import Extremes
+from exactprc.causality.instance import Instance
+from exactprc.causality.measures import Extremes, measure_set
 from exactprc.jobs.instance import measure
+from exactprc.model.exact import Instantiator
 from tests.brute_force import BruteForce, absorption
 from tests.commands import refusal, run, run_json
 from tests.paths import EXAMPLES, MODELS
@@ -151,3 +153,17 @@ def test_at_measures_at_one_point_and_says_if_the_cause_fails_there():
 )
 def test_bad_flags_are_refused(flags, message):
     assert message in refusal("analyze", EXAMPLES / "detour.toml", *flags)
+
+
+@pytest.mark.filterwarnings("ignore::exactprc.InputWarning")
+@settings(max_examples=150)
+@given(random_mdps(max_states=7, shapes=SHAPES + NEAR_TIES), st.randoms(use_true_random=False))
+def test_enclosed_measures_lie_just_outside_the_exact_ones(mdp, rng):
+    model = to_model(mdp)
+    instance, pool = Instance(Instantiator(model)({})), sorted(set(range(len(model.valuations))) - model.effect)
+    members = frozenset(rng.sample(pool, min(len(pool), rng.randint(1, 3))))
+    exact, enclosed = (measure_set(model, instance, {}, members, exact=each) for each in (True, False))
+    slack = Fraction(1, 10**4)
+    for true, found in ((exact.recall, enclosed.recall), (exact.precision, enclosed.precision)):
+        assert (true is None) == (found is None)
+        assert true is None or true.min - slack <= found.min <= true.min <= true.max <= found.max <= true.max + slack
