@@ -87,7 +87,9 @@ def _cause_lines(found: Causes) -> list[str]:
         lines += [*condition_lines(found.canonical_condition, "    "), ""]
         lines += paragraph(f"That is the canonical cause, the first cause on each path ({members}):")
     else:
-        lines = paragraph(f"The canonical cause, the first cause on each path, has no short condition ({members}):")
+        lines = paragraph(
+            f"No short condition was found for the canonical cause, the first cause on each path ({members}):"
+        )
     return [
         *lines,
         *paragraph(listed, "  "),

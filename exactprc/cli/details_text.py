@@ -80,7 +80,7 @@ def _described(model: ParametricMDP, names: Sequence[str], example: str | None) 
     if condition := condition_for(model, find_members(model, names)[0]):
         return f"{plural(len(names), 'state')}: the first hits of {condition}"
     one = f" One is ({shorten(example or names[0], _LONGEST_LISTING)})."
-    return f"{plural(len(names), 'state')} with no short condition, which --json lists.{one}"
+    return f"{plural(len(names), 'state')} (no short condition was found), which --json lists.{one}"
 
 
 def _baseline_lines(analysis: Analysis) -> list[str]:

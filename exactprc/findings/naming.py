@@ -2,8 +2,7 @@
 
 from exactprc.causality.sets import front_mask
 from exactprc.findings.comparisons import features
-from exactprc.findings.proposal import LONGEST
-from exactprc.findings.wording import word_front
+from exactprc.findings.wording import LONGEST, word_front
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.support import Support

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import starmap, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,25 +14,22 @@ from exactprc.causality.claims import Claim, has_precision
 from exactprc.causality.digits import sharp_stage
 from exactprc.causality.instance import Instance
 from exactprc.causality.sets import front_mask
-from exactprc.findings.comparisons import Comparison, features
+from exactprc.findings.choosing import Chooser
+from exactprc.findings.comparisons import features
 from exactprc.findings.evidence import Evidence
 from exactprc.findings.failures import Failures
-from exactprc.findings.formulas import Formula, evaluate, size
+from exactprc.findings.formulas import Formula, size
 from exactprc.findings.grouping import best_group
-from exactprc.findings.joining import failing_hits, joint_parts
+from exactprc.findings.joining import joint_parts
 from exactprc.findings.levels import least_precision, least_recall
-from exactprc.findings.shortening import short_condition
-from exactprc.findings.wording import word_front
 from exactprc.language.conditions import read_condition
 from exactprc.model.sparse import Mask
 from exactprc.model.support import states_in
 from exactprc.rationals import to_flint
 
-SHORT = 12
-LONGEST = 20
-"""An exact condition of more than SHORT comparisons is offered only if no short one comes near it."""
+_POOR = 0.1
+"""Below this share of the front's worst-case recall, an early condition gives way to a late one."""
 
-_NEAR = 0.9
 _NEGLIGIBLE_SHARE = 0.02
 _THRESHOLDS = (0, 1 / 64, 1 / 16, 1 / 8, 1 / 4, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.1, 1.3)
 """To reach a precision, only states whose least risk is at least such a multiple of it may be hit."""
@@ -91,8 +89,8 @@ class Proposer:
         probes = self._probes(group, good, precision)
         fallback = None
         for late in self._late_enough(probes, good, precision) if probes else ():
-            worded = (self._worded(probes, part) for part in joint_parts(self._support, probes, self._failures, late))
-            proposals = [each for formula in worded if formula and (each := self._proposal(formula, group, precision))]
+            parts = joint_parts(self._support, probes, self._failures, late)
+            proposals = [each for part in parts if (each := self._worded(probes, part, group, precision))]
             if proposals:
                 best = max(proposals, key=lambda each: (each.claim.recall, -each.comparisons))
                 if best.claim.precision > precision or precision in (0, 1):
@@ -127,25 +125,22 @@ class Proposer:
                     yield late
             last = front
 
-    def _worded(self, probes: Sequence[Instance], good: Mask) -> Formula | None:
-        """The front of `good` if that is short to say, and otherwise a short condition with other hits in `good`."""
-        support, merit = self._support, self._failures.merit
-        exact = word_front(support, self._features, front_mask(support, good), LONGEST)
-        if exact and size(exact) <= SHORT:
-            return exact
-        for _ in range(3):
-            short = short_condition(support, self._features, self._failures, good, SHORT)
-            if not short or (exact and merit(self._holds(short) & good) < _NEAR * merit(self._holds(exact) & good)):
-                break
-            front = front_mask(support, self._holds(short))
-            failing = failing_hits(support, probes, front)
-            if not failing.any():
-                return word_front(support, self._features, front, size(short) - 1) or short
-            good = good & ~failing
-        return exact
+    def _worded(self, probes: Sequence[Instance], good: Mask, group: Mask, precision: Fraction) -> Proposal | None:
+        """Simulated runs can miss a way to fail that a policy may insist on, and then the recall is poor."""
+        chooser = Chooser(self._support, self._features, self._failures, probes)
+        early = self._proposal(chooser.early(good), group, precision)
+        if not early or (early.claim.recall > _POOR and early.claim.precision < 1) or early.claim.recall == 1:
+            return early
+        possible = least_recall(probes[0], sets.front(probes[0].support, states_in(good)))
+        if early.claim.recall >= possible * (_POOR if early.claim.precision < 1 else 1 - _POOR):
+            return early
+        late = self._proposal(chooser.late(good), group, precision)
+        return late if late and late.claim.recall > early.claim.recall else early
 
-    def _proposal(self, formula: Formula, group: Mask, precision: Fraction) -> Proposal | None:
+    def _proposal(self, formula: Formula | None, group: Mask, precision: Fraction) -> Proposal | None:
         """The claim is made of the text as it reads back, so that what is printed is what is counted."""
+        if formula is None:
+            return None
         condition = read_condition(self.evidence.model, str(formula))
         kinds = self.evidence.holding(front_mask(self._support, self._support.mask(condition.states)))
         if not (kinds & group).any():
@@ -154,12 +149,10 @@ class Proposer:
         hits = [(probe, each) for probe in probes if (each := sets.front(probe.support, condition.states))]
         if not hits or not all(has_precision(probe, each, to_flint(precision)) for probe, each in hits):
             return None
-        recall = self.evidence.level_below([least_recall(*each) for each in hits], kinds & group)
+        recalls = list(takewhile(bool, starmap(least_recall, hits)))
+        recall = self.evidence.level_below(recalls, kinds & group) if len(recalls) == len(hits) else Fraction(0)
         surely = self.evidence.level_below([least_precision(*each) for each in hits], kinds & group)
         return Proposal(Claim(condition, recall, max(surely, precision)), size(formula), kinds & group)
-
-    def _holds(self, formula: Formula) -> Mask:
-        return evaluate(formula, Comparison.truth) & ~self._support.is_effect
 
     @staticmethod
     def _least_risks(probes: Sequence[Instance]) -> NDArray[np.float64]:

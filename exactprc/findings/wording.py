@@ -14,6 +14,9 @@ from exactprc.model.bitsets import bits_of
 from exactprc.model.sparse import Mask
 from exactprc.model.support import Support
 
+LONGEST = 20
+"""No condition of more comparisons is worth reading."""
+
 _BEAM = 6
 _LONGEST_TERM = 12
 _EXAMPLES = 1500

@@ -1,17 +1,23 @@
 """Conditions must mean what they were built to mean once they are printed and read back."""
 
 import random
+from fractions import Fraction
 from functools import cache
 
 import numpy as np
 import pytest
 
 import exactprc
+from exactprc.causality import sets
+from exactprc.findings.choosing import Chooser
 from exactprc.findings.comparisons import Comparison, comparisons, features
+from exactprc.findings.failures import Failures
 from exactprc.findings.formulas import evaluate, factored, join, size
 from exactprc.findings.placing import fitted_region
 from exactprc.findings.wording import separate
+from exactprc.jobs.instance import instance_at
 from exactprc.language.conditions import Scope
+from tests.paths import EXAMPLES
 
 CUBE = """dtmc formula total = x + y; formula corner = x = 5 & y = 5; label "low" = z < 0;
 module m x : [0..5]; y : [0..5]; z : [-2..2]; b : bool; done : bool;
@@ -91,3 +97,13 @@ def test_a_region_is_fitted_only_if_it_fits():
     assert fitted_region(points, [each["q"] > each["p"] for each in points]) == "q > p"
     assert fitted_region(points, [each["r"] > 0.7 for each in points]).startswith(("r > 0.7", "r > 0.6"))
     assert fitted_region(points, [rng.random() < 0.5 for _ in points]) is None
+
+
+def test_a_late_condition_has_the_recall_of_all_the_causes():
+    model = exactprc.load_model(EXAMPLES / "two_routes.toml")
+    instance = instance_at(model, {"p": Fraction("0.3"), "q": Fraction("0.6")})
+    chooser = Chooser(instance.support, features(model, None), Failures([instance]), [instance])
+    scope = Scope(model)
+    late = scope.states(scope.parse(str(chooser.late(instance.cause_mask)))) - model.effect
+    assert late <= instance.causes and late != sets.front(instance.support, instance.causes)
+    assert not (sets.escaping(instance.support, late) & instance.cause_mask).any()
