@@ -1,6 +1,6 @@
 """Results at a prompt and in a notebook."""
 
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields, is_dataclass, replace
 from fractions import Fraction
 from pickle import dumps, loads
 from xml.etree.ElementTree import fromstring
@@ -8,6 +8,7 @@ from xml.etree.ElementTree import fromstring
 import pytest
 
 import exactprc
+from exactprc.display import Displayed
 from tests.paths import EXAMPLES
 
 MARKUP = "<script>alert(1)</script>\u202e"
@@ -66,3 +67,25 @@ def test_a_state_reads_back_as_the_values_that_it_was_built_from():
 def test_what_is_no_state_is_refused(wrong):
     with pytest.raises(exactprc.InputError, match="not the name of one state"):
         exactprc.state_dict(wrong)
+
+
+def test_every_public_dataclass_that_can_grow_has_a_short_repr():
+    classes = (getattr(exactprc, name) for name in exactprc.__all__)
+    plain = {each.__name__ for each in classes if is_dataclass(each) and not issubclass(each, Displayed)}
+    assert plain <= {"Bound", "Interval", "Limits", "ParametricMDP", "Plan", "Storm", "ValueIteration"}
+
+
+def test_the_results_of_the_other_jobs_fit_a_few_lines(tmp_path):
+    study = exactprc.load_study(EXAMPLES / "detour.toml", samples=5)
+    model, point = study.model, study.search[0]
+    exactprc.analyze(study, certificate=tmp_path / "proof")
+    results = [
+        study,
+        exactprc.causes(model, point),
+        exactprc.measure(model, ["s=1"], point),
+        exactprc.explain(model, "s=1", point),
+        exactprc.compare_engine(study, exactprc.ValueIteration()),
+        exactprc.verify(tmp_path / "proof"),
+    ]
+    for each in results:
+        assert len(repr(each)) < 500 and fromstring(each._repr_html_())[0].text == type(each).__name__

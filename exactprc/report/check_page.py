@@ -8,6 +8,7 @@ from exactprc.causality.claims import Claim, first_hits
 from exactprc.causality.counterexamples import Counterexample, PolicyChoice
 from exactprc.files import PathLike
 from exactprc.model.exact import Instantiator
+from exactprc.model.parametric import START
 from exactprc.pac.claims import Tally
 from exactprc.pac.results import Check, CheckedClaim
 from exactprc.rationals import exact_decimal, shorten
@@ -132,17 +133,18 @@ def _policy(example: Counterexample) -> Content:
     if not (example.before or example.after):
         return None
     start = example.path[0]
-    is_short = len((example.before or example.after)[0].state) <= SHORT_NAME
+    is_short = start == START or len(start) <= SHORT_NAME
 
     def row(choice: PolicyChoice) -> list[Content]:
         state = choice.state if is_short else changes(start, choice.state)
         return [code(spaced(state)) if state else "the start", choice.action, choice.origin]
 
-    heads = ["In the state" if is_short else "In the state that differs from the start by", "It takes", "Which is"]
+    heads = ["In the state" if is_short else "In the state that differs from the start by", "Action", "Origin"]
+    seeking = " After any other first hit, it seeks the effect." * (example.part == "cause")
     parts = (("Before the hit", example.before), ("After the hit", example.after))
     return [
         tag("h3", "The policy"),
-        tag("p", sentences.policy_heading(example), ". These are the states that it reaches and that have a choice."),
+        tag("p", sentences.policy_heading(example), " as follows, in the states that it reaches.", seeking),
         [(tag("h4", when), _listing(heads, list(map(row, choices)), "choice")) for when, choices in parts if choices],
     ]
 

@@ -44,11 +44,13 @@ def _card(study: Study, finding: Finding, name: Element, command: Command | None
         sentences.guarantee(study, finding),
         sentences.remarks(finding, among=study.among is not None),
     )
+    flags = sentences.finding_flags(study, finding)
+    is_promising = flags[-2:] != ["--at-least", "0"]
     return tag(
         "div",
         tag("p", name, code(finding.condition), class_="condition"),
         [tag("p", text) for text in said if text],
-        check_command("Check it again", sentences.finding_flags(study, finding), command),
+        check_command("Check it again", flags, command) if is_promising else None,
         class_="claim",
     )
 

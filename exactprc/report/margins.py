@@ -21,7 +21,7 @@ MOST_MARGINS = 5
 
 # Every sample looked at is solved again, with a program for each member. These bound that work, in states solved.
 _BUDGET = 200_000
-_FEWEST_SAMPLES, _MOST_SAMPLES = 5, 1000
+_MOST_SAMPLES = 1000
 _SHARP = 10**4
 
 
@@ -43,7 +43,7 @@ def samples_examined(run: Run, members: States) -> int:
     """How many of the first samples of each stream are looked at."""
     choices = run.study.model.choices
     programs = 1 if all(len(each) <= 1 for each in choices) else 2 + len(members)
-    return max(_FEWEST_SAMPLES, min(_MOST_SAMPLES, _BUDGET // (len(choices) * programs)))
+    return max(1, min(_MOST_SAMPLES, _BUDGET // (len(choices) * programs)))
 
 
 def smallest_margins(run: Run, workers: Workers, members: States) -> list[Margin]:

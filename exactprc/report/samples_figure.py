@@ -117,7 +117,7 @@ def _panel(across: Axis, up: Axis, groups: Groups, size: int) -> Element:
 
 
 def _strips(axis: Axis, groups: Groups, names: Mapping[Mark, str]) -> Element:
-    left, width, rows = 125, 660, []
+    left, width, rows = 125, 440, []
     for i, (mark, group) in enumerate(groups.items()):
         y = _EDGE + 28 * i + 14
         centres = [(left + width * axis.place(point[axis.name]), y) for point in group]

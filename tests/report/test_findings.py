@@ -11,7 +11,7 @@ from exactprc.findings.curve import CurvePoint
 from exactprc.report.curve_figure import curve_figure
 from tests.commands import run
 from tests.paths import EXAMPLES
-from tests.report.pages import Page, grid_study, write
+from tests.report.pages import Page, grid_study, write, write_check
 
 DETOUR = EXAMPLES / "detour.toml"
 STAGES = """dtmc const double p;
@@ -42,8 +42,8 @@ def test_it_says_what_the_terminal_says_and_its_command_runs(tmp_path):
 def test_from_python_it_shows_the_flags_and_where_each_finding_holds(tmp_path):
     path, analysis = write(tmp_path, grid_study(samples=30))
     found = Page(path)
-    first, second = analysis.findings
-    assert f"flags of exactprc check: --cause '{second.condition}' --recall" in found.sections["findings"]
+    first = analysis.findings[0]
+    assert f"flags of exactprc check: --cause '{first.condition}' --recall" in found.sections["findings"]
     assert f"F1: {first.count}" in found.sections["explained"]
     assert found.pictures()[0] == "Map over x and y with F1, F2 marked"
 
@@ -80,3 +80,16 @@ def test_points_of_the_curve_that_lie_together_share_a_label():
     curve = [CurvePoint(level, "s=1", one, level, one) for level in (one / 1000, one / 100, one)]
     labels = [each.text for each in curve_figure(curve)[1].iter("text") if each.get("class") == "letter"]
     assert labels == ["A,B", "C"]
+
+
+def test_several_initial_states_are_said_and_each_is_marked(tmp_path):
+    model = tmp_path / "starts.prism"
+    model.write_text(
+        """mdp module m x : [0..3]; y : [0..2]; a_name_so_long_that_states_are_given_by_what_changes : bool;
+        [a] x<3 & y<2 -> 0.4 : (x'=x+1) + 0.6 : (y'=y+1); [b] x<3 & y<2 -> 0.2 : (x'=x+1) + 0.8 : (y'=y+1); endmodule
+        init x=0 & y<2 & !a_name_so_long_that_states_are_given_by_what_changes endinit"""
+    )
+    study = exactprc.load_study(model, effect="x=3", samples=1, axes=("x", "y"))
+    text = Page(write(tmp_path, study)[0]).sections
+    assert "2 initial states" in text["findings"] and "SS" in text["hits"]
+    assert "Fromstart" in Page(write_check(tmp_path, study, "y=1")[0]).sections["counterexample1"]
