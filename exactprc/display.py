@@ -14,8 +14,9 @@ _ROOM = 800
 """About the most characters of a `repr`."""
 _ROOM_FOR_LIST = 120
 _LONGEST_TEXT = 240
+_LONGEST_UNBROKEN = 50
 _MOST_ROWS = 10
-_LEFT = 'style="text-align:left;vertical-align:top;overflow-wrap:anywhere"'
+_LEFT = 'style="text-align:left;vertical-align:top"'
 
 
 class Displayed:
@@ -134,7 +135,7 @@ def _items(items: Sequence[Any]) -> str:
     rows = [_parts(each)[0] for each in items if _is_record(each)]
     if not rows or any(_is_record(value) for row in rows for value in row.values()):
         return "".join(f"<div>{_html(each)}</div>" for each in items)
-    heads = "".join(f'<th style="text-align:left">{name}</th>' for name in rows[0])
+    heads = "".join(f"<th {_LEFT}>{name}</th>" for name in rows[0])
     return _table([heads, *("".join(map(_cell, map(_flat, row.values()))) for row in rows)])
 
 
@@ -143,4 +144,6 @@ def _flat(value: Any) -> str:
 
 
 def _text(text: str) -> str:
-    return escape(printable(text))
+    """Only long text may break within a word, as the name of a state has no spaces."""
+    safe = escape(printable(text))
+    return f'<span style="overflow-wrap:anywhere">{safe}</span>' if len(text) > _LONGEST_UNBROKEN else safe
