@@ -107,8 +107,9 @@ def run_analysis(
 ) -> Analysis:
     """`analyze`, which passes the result to `answered` before it writes any file.
 
-    Unless `exact`, the numbers in `not_joint` are right only in the digits that are printed. Unless it
-    `shows_details`, the caller has no use for those or for the measures. `command` words a `check` for the report.
+    Unless `exact`, the numbers in `not_joint` are right only in the digits that are printed, and measures that
+    would be slow are enclosed. Unless it `shows_details`, the caller has no use for either. `command` words a `check`
+    for the report.
     """
     top = settings.whole(top, "--top", 1)
     point = None if at is None else _measuring_point(study.model, at, measures)
@@ -129,21 +130,22 @@ def run_analysis(
         tally = tally_findings(claims, faults, run.validation, among, study.beta) if faults and survey.wanted else None
         run = replace(run, analysis=survey.described(run, tally))
 
-        def detailed(*, exact: bool) -> Analysis:
-            measuring = point is not None or is_wanted(study.model, measures, _MEASURED_STUDY)
+        def detailed() -> Analysis:
+            is_cheap = is_wanted(study.model, None, _MEASURED_STUDY)
+            measuring = point is not None or (is_cheap if measures is None else measures)
             with working("details", execution.progress):
-                examples = not_joint_examples(workers.workbench, run, exact=exact)
+                examples = not_joint_examples(workers.workbench, run, exact=exact or certificate is not None)
             return replace(
                 run.analysis,
                 not_joint=examples,
                 baselines=tuple(score_baseline(run, workers, name, points) for name, points in naive.items()),
-                measures=measure_causes(run, workers, point, top) if measuring else None,
+                measures=measure_causes(run, workers, point, top, exact=exact or is_cheap) if measuring else None,
             )
 
         if not shows_details:
             answered(run.analysis)
         if shows_details or certificate is not None or report is not None:
-            run = replace(run, analysis=detailed(exact=exact or certificate is not None))
+            run = replace(run, analysis=detailed())
         if shows_details:
             answered(run.analysis)
         certified = None
