@@ -7,7 +7,7 @@ from functools import cache, partial
 from heapq import nsmallest
 
 from exactprc.causality import sets
-from exactprc.causality.digits import bounds_at, fewest_digits, leading_digits, shown
+from exactprc.causality.digits import bounds_at, fewest_digits, leading_digits, sharp_stage, shown
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import Measures, measure_set
 from exactprc.display import Displayed
@@ -108,23 +108,26 @@ def find_causes(
 
 
 def measure_instance(
-    model: ParametricMDP, instance: Instance, point: Point, members: Iterable[str] | None, top: int
+    model: ParametricMDP, instance: Instance, point: Point, members: Iterable[str] | None, top: int, *, exact: bool
 ) -> InstanceMeasures:
     """Single states are ranked by their least risk W(c), with those of the canonical cause before the others."""
-    canonical, least = sets.front(instance.support, instance.causes), instance.exact.min_risk.lower
+    canonical = sets.front(instance.support, instance.causes)
+    least = (instance.exact if exact else sharp_stage(instance)).min_risk.lower
     ranked = nsmallest(top, instance.causes, key=lambda c: (c not in canonical, -least[c], model.valuations[c]))
-    measured = cache(partial(measure_set, model, instance, point))
+    measured = cache(partial(measure_set, model, instance, point, exact=exact))
     return InstanceMeasures(
         canonical=measured(canonical) if canonical else None,
         causes=tuple(measured(frozenset({state})) for state in ranked),
-        set=None if members is None else measure_named(model, instance, point, members),
+        set=None if members is None else measure_named(model, instance, point, members, exact=exact),
     )
 
 
-def measure_named(model: ParametricMDP, instance: Instance, point: Point, names: Iterable[str]) -> Measures:
+def measure_named(
+    model: ParametricMDP, instance: Instance, point: Point, names: Iterable[str], *, exact: bool = True
+) -> Measures:
     """A member that the model never reaches changes no probability, but it breaks condition (M)."""
     members, unreached = find_members(model, names)
-    found = measure_set(model, instance, point, members)
+    found = measure_set(model, instance, point, members, exact=exact)
     return replace(found, states=(*found.states, *unreached), statewise=False, joint=False) if unreached else found
 
 

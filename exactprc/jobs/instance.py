@@ -89,7 +89,8 @@ def run_causes(
     if is_wanted(model, measures, _MEASURED_INSTANCE):
         # On an instance of their own, so that they leave the certificate's witnesses as they are.
         measured = instance if certificate is None else Instance(instance.mdp)
-        found = replace(found, measures=measure_instance(model, measured, values, members, top))
+        is_exact = exact or is_wanted(model, None, _MEASURED_INSTANCE)
+        found = replace(found, measures=measure_instance(model, measured, values, members, top, exact=is_exact))
     answered(found)
     if certificate is not None:
         from exactprc.certificate.writer import write_instance_certificate
