@@ -86,7 +86,8 @@ def summary_key(findings: Sequence[Finding]) -> str:
 def remarks(finding: Finding, *, among: bool) -> str:
     said = ["By then the effect is already certain, so it is too late for a warning."] * finding.is_certain
     said += ["Some runs pass it only when the effect is already certain."] * finding.is_partly_certain
-    said += [f"No cause{' within --among' * among} has a better worst-case recall."] * finding.has_best_recall
+    no = "No" if finding.recall == 1 else "At those samples, no"
+    said += [f"{no} cause{' within --among' * among} has a better worst-case recall."] * finding.has_best_recall
     return " ".join(said)
 
 
