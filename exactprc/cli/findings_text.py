@@ -43,10 +43,12 @@ def _one(study: Study, finding: Finding) -> list[str]:
 
 def _several(study: Study, findings: tuple[Finding, ...]) -> list[str]:
     lines = []
-    for number, finding in enumerate(findings, 1):
+    seen = [each for each in findings if each.count != 0] or findings[:1]
+    for number, finding in enumerate(seen, 1):
         first, *rest = condition_lines(finding.condition, "     ")
         lines += [f"{number:>3}. {first.lstrip()}", *rest]
         lines += paragraph(sentences.summary(finding, len(study.validation)), "       ")
+    lines += [f"  and {len(findings) - len(seen)} more that held at no validation sample"] * (len(seen) < len(findings))
     return [*lines, "", *paragraph(sentences.summary_key(findings))]
 
 

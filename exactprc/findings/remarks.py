@@ -19,6 +19,11 @@ from exactprc.policy.restriction import deciding_states
 from exactprc.rationals import brief_text
 from exactprc.sampling.study import Study
 
+SCATTERED = (
+    "The causes differ from sample to sample, so these findings explain few of them. "
+    "Narrow the distributions, or raise --findings and --samples."
+)
+
 
 def narrowing(model: ParametricMDP) -> str:
     """How to ask about fewer policies; empty if there is only one."""

@@ -19,7 +19,7 @@ from exactprc.model.support import Support
 Term = tuple[Comparison, ...]
 
 _LONGEST_TERM = 5
-_PRICE = 0.012
+_PRICE = 0.007
 """The share of the merit at hand that one more comparison has to earn."""
 
 _WORK = 200_000  # states times the width of the beam
@@ -90,7 +90,7 @@ class _Search:
                     if refuted[index]:
                         unfinished += [(gain, left.bit_count(), longer)] * (left != wrong)
                     elif (length := size(factored([*terms, longer]))) <= most:
-                        gain -= self._price * (length - spent + sum(each.plainness for each in longer) / 20)
+                        gain -= self._price * (length - spent + sum(map(_oddness, longer)))
                         if gain > best_gain:
                             best, best_gain = longer, gain
             beam = self._promising([each for each in unfinished if each[0] > best_gain + self._price])
@@ -142,3 +142,8 @@ class _Search:
         while path[-1] != INITIAL:
             path.append(int(parents[path[-1]]))
         return np.array(path[::-1])
+
+
+def _oddness(comparison: Comparison) -> float:
+    """What it costs a reader beyond any other comparison. That of two variables is often true by coincidence."""
+    return comparison.plainness / 20 + (comparison.other is not None) / 2

@@ -5,13 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
+from exactprc.causality.claims import Claim
 from exactprc.findings import remarks
 from exactprc.findings.evidence import Evidence
 from exactprc.findings.placing import MOST_PARAMETERS, fitted_region
 from exactprc.findings.proposal import Proposal, Proposer
 from exactprc.findings.risk import Risk, overall
 from exactprc.language.conditions import Condition
-from exactprc.pac.claims import FindingsTally
+from exactprc.pac.claims import Faults, FindingsTally
 from exactprc.pac.results import Analysis, Explained, Finding
 from exactprc.pac.search import Run
 from exactprc.rationals import Point
@@ -44,12 +45,24 @@ class Survey:
         found = self.proposer.proposals(self.wanted, self._study.precision or Fraction(0))
         return sorted(found, key=lambda each: -self.proposer.evidence.weights[each.kinds].sum())
 
+    def best_first(self, faults: Sequence[Faults]) -> list[Faults]:
+        """Order the proposals by how often they held in validation, which changes no bound, and `faults` with them."""
+        order = sorted(range(len(self.proposals)), key=lambda i: sum(each[i] is not None for each in faults))
+        self.proposals = [self.proposals[i] for i in order]
+        return [[each[i] for i in order] for each in faults]
+
+    @property
+    def claims(self) -> list[Claim]:
+        return [proposal.claim for proposal in self.proposals]
+
     def described(self, run: Run, tally: FindingsTally | None) -> Analysis:
         """The analysis of `run`, now validated, with the findings. `tally` is None if there was no validation."""
         findings = tuple(self._finding(run, tally, position) for position in range(len(self.proposals)))
         vanishing = list(dict.fromkeys(pattern.vanishing for pattern in self._patterns))
         supports = [self._workbench.instantiate.support(each) for each in vanishing]
         advice = remarks.advice(self._study, supports, self._patterns, self._risks, self._among, findings)
+        if findings and tally and 2 * tally.explained < len(tally.holds) and not self._study.precision:
+            advice = (remarks.SCATTERED,)
         return replace(
             run.analysis,
             risk=overall(self._risks),

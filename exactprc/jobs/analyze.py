@@ -125,9 +125,14 @@ def run_analysis(
         run, risks = search_study(workers, risk_at)
         survey = Survey(workers.workbench, run, [Risk(*each) for each in risks], among)
         with working("findings", execution.progress):
-            claims = [proposal.claim for proposal in survey.proposals]
+            claims = survey.claims
         run, faults = validate_run(workers, run, partial(faults_at, claims))
-        tally = tally_findings(claims, faults, run.validation, among, study.beta) if faults and survey.wanted else None
+        faults = survey.best_first(faults)
+        tally = (
+            tally_findings(survey.claims, faults, run.validation, among, study.beta)
+            if faults and survey.wanted
+            else None
+        )
         run = replace(run, analysis=survey.described(run, tally))
 
         def detailed() -> Analysis:

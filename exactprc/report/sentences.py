@@ -23,6 +23,13 @@ def percent(share: Fraction, digits: int = 3) -> str:
     return rounded_text(100 * share, digits) + "%"
 
 
+def share(level: Fraction) -> str:
+    """A recall or precision. Few people can count the zeros of a tiny percentage."""
+    if not 0 < level < Fraction(1, 10_000):
+        return percent(level, 6)
+    return f"1 in {int(rounded(1 / level, 2, up=True)):,}" if level > Fraction(1, 10**12) else brief_text(level)
+
+
 def heading(model: ParametricMDP, risk: Interval | None = None) -> str:
     start = f"{model.source.name}: {plural(len(model.valuations), 'state')}."
     effect = shorten(model.source.effect, 200)
@@ -54,11 +61,9 @@ def lead_in(model: ParametricMDP, findings: int) -> str:
 
 def levels(recall: Fraction, precision: Fraction) -> str:
     """Recall and precision, without those words."""
-    failures = "All failures" if recall == 1 else f"At least {percent(recall, 6)} of failures"
+    failures = "All failures" if recall == 1 else f"At least {share(recall)} of failures"
     runs = (
-        "all runs that pass it fail"
-        if precision == 1
-        else f"at least {percent(precision, 6)} of the runs that pass it fail"
+        "all runs that pass it fail" if precision == 1 else f"at least {share(precision)} of the runs that pass it fail"
     )
     if recall and precision:
         return f"{failures} pass this first, and {runs}."
@@ -69,7 +74,7 @@ def levels(recall: Fraction, precision: Fraction) -> str:
 
 def summary(finding: Finding, samples: int) -> str:
     """One of several findings in one line, to be read with `summary_key`."""
-    text = f"recall {percent(finding.recall, 6)}, precision {percent(finding.precision, 6)}"
+    text = f"recall {share(finding.recall)}, precision {share(finding.precision)}"
     if finding.at_least is not None:
         text += f", for {percent(finding.at_least)} of parameter values ({finding.count:,} of {samples:,} samples)"
     text += f", roughly where {finding.fitted_region}" if finding.fitted_region else ""
@@ -182,11 +187,11 @@ def failure(claim: CheckedClaim, example: Counterexample, *, has_choices: bool) 
             * ("..." not in probability(whole)[-3:])
         )
     event, level = ("the effect", claim.recall) if example.part == "recall" else ("a hit", claim.precision)
-    share = min(own.upper / whole.lower, level)
+    part = min(own.upper / whole.lower, level)
     return (
         f"The {example.part} is too low there. {'Under the policy below, a' if has_choices else 'A'} hit followed by "
         f"the effect has probability {probability(own)}, and {event} {probability(whole)}: a {example.part} of "
-        f"{'about ' * bool(share)}{rounded_text(own.lower / whole.upper)}, not {brief_text(level)}."
+        f"{'about ' * bool(part)}{rounded_text(own.lower / whole.upper)}, not {brief_text(level)}."
     )
 
 
@@ -231,5 +236,5 @@ def finding_flags(study: Study, finding: Finding) -> list[str]:
     if finding.at_least is None or finding.count == size:
         return flags
     unlucky = int(finding.at_least * size)
-    share = rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2)
-    return [*flags, "--at-least", exact_decimal(share)]
+    part = rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2)
+    return [*flags, "--at-least", exact_decimal(part)]

@@ -7,6 +7,7 @@ import pytest
 import sympy
 
 import exactprc
+from exactprc.pac import outcomes
 from exactprc.pac.bounds import lower_bound
 from tests.brute_force import BruteForce
 from tests.causality.claim_cases import least_ratios, nested_case
@@ -187,3 +188,29 @@ def test_the_printed_command_counts_the_validation_table(pump):
     )
     command = shlex.split(run("analyze", pump).out.partition("again:")[2].splitlines()[0])
     assert run_json(*command[1:])["samples"] == 3
+
+
+def test_scattered_causes_are_said_to_be_so_and_the_best_comes_first():
+    arguments = ("analyze", EXAMPLES / "many_causes.toml", "--samples", 100, "--jobs", 1)
+    counts = [each["count"] for each in run_json(*arguments)["findings"]]
+    assert counts == sorted(counts, reverse=True) and counts[0] > counts[-1] == 0
+    lines = run(*arguments).out.splitlines()
+    assert len(lines) <= 30 and "(0 of 100" not in " ".join(lines)
+    assert "explain few of them" in " ".join(lines)
+
+
+def test_findings_are_the_same_after_resuming(tmp_path, monkeypatch):
+    study, solve = exactprc.load_study(GRID, samples=20), outcomes._solve_sample
+    options = {"checkpoint": tmp_path / "journal", "measures": False}
+
+    def interrupted(stream, *arguments):
+        if (stream, arguments[-1]) == ("validation", 10):
+            raise KeyboardInterrupt
+        return solve(stream, *arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(outcomes, "_solve_sample", interrupted)
+        exactprc.analyze(study, **options)
+    with pytest.raises(exactprc.InputError, match="precision"):
+        exactprc.analyze(study, precision="0.5", resume=True, **options)
+    assert exactprc.analyze(study, resume=True, **options) == exactprc.analyze(study, measures=False)
