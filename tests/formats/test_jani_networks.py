@@ -35,7 +35,8 @@ def storm_column(storm, name, default):
 
 def values_of(model, name):
     scope = Scope(model)
-    return list(scope.values(scope.compile(scope.parse(name))))
+    values, groups = scope.values(scope.compile(scope.parse(name)))
+    return [values[group] for group in groups]
 
 
 @pytest.mark.parametrize("first", [0, 40])
