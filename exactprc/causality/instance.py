@@ -68,6 +68,7 @@ class Instance:
 
     @cached_property
     def dominant_mask(self) -> Mask:
+        """Causes that have W(c) > V(s0) at the first precision. They pass the joint check in any set."""
         if not self.cause_mask.any():
             return self.cause_mask
         stage = next(self.all_stages())
@@ -83,11 +84,6 @@ class Instance:
     def ties(self) -> frozenset[int]:
         """The states other than the initial one with w_c = q(s0) > 0."""
         return states_in(self.tie_mask)
-
-    @cached_property
-    def dominant(self) -> frozenset[int]:
-        """Causes that have W(c) > V(s0) at the first precision. They pass the joint check in any set."""
-        return states_in(self.dominant_mask)
 
     def verdict(self, state: int, others: frozenset[int] = ALONE) -> Verdict:
         """Condition (S) for a reachable `state`, in a set whose other members are `others`."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from exactprc.model import masks
 from exactprc.model.exact import ExactMDP
+from exactprc.model.sparse import Mask
 from exactprc.solve.enclosure import Enclosure, Numbers
 from exactprc.solve.program import Program
 from exactprc.solve.reachability import solve
@@ -21,9 +22,13 @@ def with_coins(mdp: ExactMDP, least: Enclosure, most: Enclosure, states: list[in
     """The greatest risk with a coin of W at each of `states`. It serves as q for any one of them."""
     support = mdp.support
     coins = support.mask(states)
-    affected = masks.ancestors(support, coins)
+
+    def build() -> tuple[Mask, Program]:
+        affected = masks.ancestors(support, coins)
+        return affected, Program(support, affected & masks.reached(support, coins) & ~coins, maximise=True)
+
+    affected, program = support.remember(("shared program", frozenset(states)), build)
     lows, highs = np.where(affected, least.lows, most.lows), np.where(coins, least.highs, most.highs)
-    program = Program(support, affected & masks.reached(support, coins) & ~coins, maximise=True)
     found = solve(mdp, program, Enclosure(lows, highs, most.scale, most.choices.copy()))
     # W is a sub-solution for every choice, so the greater of the two is one at the other coins too.
     return found and Enclosure(np.maximum(found.lows, least.lows), most.highs, most.scale, found.choices)

@@ -20,13 +20,11 @@ def is_minimal(support: Support, members: frozenset[int]) -> bool:
     return front(support, members) == members
 
 
-def covers(support: Support, members: frozenset[int], canonical: frozenset[int]) -> bool:
-    """Whether every path from the initial state through `canonical` to the effect visits `members`."""
-    return not escaping(support, members)[list(canonical)].any()
-
-
 def escaping(support: Support, members: frozenset[int]) -> Mask:
-    """The states on paths from the initial state to the effect that do not visit `members`."""
+    """The states on paths from the initial state to the effect that do not visit `members`.
+
+    `members` cover a front if none of its states is among these.
+    """
 
     def search() -> Mask:
         stops = support.mask(members)

@@ -60,9 +60,6 @@ class Stage:
             codes[left] = self.by_level_ties(states[left], stops)
         return codes
 
-    def by_comparison(self, state: int) -> Verdict | None:
-        return Verdict.of(self.by_comparisons(np.array([state]))[0])
-
     def by_comparisons(self, states: Indices) -> Codes:
         """The verdicts that W and V give directly, whatever the other members are."""
         least, most = self.min_risk, self.max_risk

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csgraph, csr_array  # type: ignore[import-untyped, unused-ignore]
+from scipy.sparse import csgraph, csr_array
 
 from exactprc.model.arrays import Indices
 

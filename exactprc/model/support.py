@@ -111,16 +111,6 @@ class Support:
         targets, first = self.targets.tolist(), self.first_edge[self.first_choice].tolist()
         return [tuple(dict.fromkeys(targets[a:b])) for a, b in pairwise(first)]
 
-    @cached_property
-    def predecessors(self) -> list[list[tuple[int, int]]]:
-        """For each state, the (state, choice) pairs with an edge to it."""
-        incoming: list[list[tuple[int, int]]] = [[] for _ in self.rows]
-        for state in self.states:
-            for choice, row in enumerate(self.rows[state]):
-                for target in row.targets:
-                    incoming[target].append((state, choice))
-        return incoming
-
 
 def states_in(mask: Mask) -> frozenset[int]:
     return frozenset(np.flatnonzero(mask).tolist())

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array  # type: ignore[import-untyped, unused-ignore]
-from scipy.sparse.linalg import splu  # type: ignore[import-untyped, unused-ignore]
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
 
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import Floats, numbering, offsets, owners_of

@@ -5,31 +5,36 @@ import os
 import platform
 import sys
 from importlib import metadata, util
+from pathlib import Path
 
-from tests.benchmarks import per_sample, whole_runs
-from tests.paths import PUBLIC
+from tests.benchmarks import building, certificates, per_sample, studies, whole_runs
 
 SECTIONS = {
-    "storm": ("One sample, against Storm", per_sample.against_storm),
+    "studies": ("One more sample", studies.one_more_sample),
+    "exact": ("Verdicts against Storm's exact engine", studies.exact_checks),
+    "storm": ("Algorithm 2 in Storm", per_sample.against_storm),
     "ties": ("Ties and near ties", per_sample.ties),
-    "large": ("A large model", whole_runs.large_model),
+    "large": ("Large models", whole_runs.large_models),
+    "building": ("Building and drawing", building.building),
     "long": ("Long runs", whole_runs.long_runs),
     "commands": ("Commands", whole_runs.commands),
+    "certificates": ("Certificates", certificates.certificates),
 }
-NEED_STORM = ("storm", "large")
+NEED_STORM = ("studies", "exact", "storm", "large", "building", "certificates")
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description="Measure speed and memory.")
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="fewer samples and a smaller large model")
+    parser.add_argument("--models", type=Path, metavar="DIR", help="a folder with the public models, at any depth")
     arguments = parser.parse_args()
+    if arguments.models and not arguments.models.is_dir():
+        parser.error(f"{arguments.models} is not a folder")
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     storm = f"stormpy {metadata.version('stormpy')}" if util.find_spec("stormpy") else None
     print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {storm or 'no Storm'}.")
-    if not PUBLIC.is_dir():
-        print(f"The public models are left out: {PUBLIC} is not there.")
     failed = False
     for name in arguments.sections or SECTIONS:
         title, measure = SECTIONS[name]
@@ -38,7 +43,7 @@ def main():
             print("Skipped: it needs the storm extra.")
             continue
         try:
-            print(measure(arguments.quick), flush=True)
+            print(measure(arguments.quick, arguments.models), flush=True)
         except RuntimeError as error:
             print(f"Failed: {error}", flush=True)
             failed = True

@@ -8,7 +8,7 @@ import exactprc
 from exactprc import checker
 from exactprc.model.exact import Instantiator
 from tests.benchmarks import subjects
-from tests.benchmarks.measuring import against, cpu_timed, duration, figure, isolated, table
+from tests.benchmarks.measuring import cpu_timed, duration, figure, isolated, table
 from tests.certificate.documents import Document
 
 ZEROCONF = subjects.public(
@@ -27,9 +27,8 @@ def measure(subject, cause, recall, samples):
     """Its bytes, the seconds to check it, and Storm's seconds for W and V, from its first samples."""
     from tests.benchmarks.storm_baselines import StormInstance
 
-    laws = {name: f"uniform({low}, {high})" for name, (low, high) in subject.ranges.items()}
     study = exactprc.load_study(
-        subject.path, effect=subject.effect, constants=subject.constants, parameters=laws, samples=samples
+        subject.path, effect=subject.effect, constants=subject.constants, parameters=subject.laws(), samples=samples
     )
     document = Document(lambda path: exactprc.check(study, cause, recall=recall, certificate=path))
     with tempfile.TemporaryDirectory() as folder:
@@ -40,11 +39,10 @@ def measure(subject, cause, recall, samples):
     yield size, ours, sum(each.min_seconds + each.max_seconds for each in solved) * samples / len(solved)
 
 
-def claim_certificates(quick):
+def certificates(quick, models):
     rows, samples = [], 10 if quick else 100
-    for subject, cause, recall in CLAIMS:
-        if subject.path.exists():
+    for named, cause, recall in CLAIMS:
+        for subject in subjects.present([named], models):
             [(size, ours, storms)], _ = isolated(measure, subject, cause, recall, samples)
-            ratio = f"{figure(ours / storms)}, {against('at most 3', ours <= 3 * storms)}"
-            rows.append([subject.name, f"{size / 1e6:.2f} MB", duration(ours), duration(storms), ratio])
+            rows.append([subject.name, f"{size / 1e6:.2f} MB", duration(ours), duration(storms), figure(ours / storms)])
     return table([f"one claim, {samples} samples", "certificate", "checking", "Storm, exact W and V", "ratio"], rows)

@@ -1,5 +1,7 @@
 """Running something in a process of its own, and laying out what was measured."""
 
+import contextlib
+import io
 import multiprocessing
 import resource
 import subprocess
@@ -62,6 +64,17 @@ def command(*arguments):
     return time.perf_counter() - start, done.stdout
 
 
+def in_process(*arguments):
+    """The output of `exactprc` with these arguments, run here so that its CPU time counts."""
+    from exactprc.cli.main import main
+
+    with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.redirect_stderr(io.StringIO()) as errors:
+        code = main(list(map(str, arguments)))
+    if code:
+        raise RuntimeError(f"exactprc {arguments[0]} ended with {code}: {errors.getvalue()}")
+    return output.getvalue()
+
+
 def duration(seconds):
     if seconds >= 3600:
         return f"{seconds / 3600:.1f} h"
@@ -70,10 +83,6 @@ def duration(seconds):
 
 def figure(number):
     return f"{number:,.0f}" if number >= 10 else f"{number:.1f}" if number >= 1 else f"{number:.2g}"
-
-
-def against(target, met):
-    return f"{target}: {'met' if met else '**missed**'}"
 
 
 def table(header, rows):

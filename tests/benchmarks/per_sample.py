@@ -38,28 +38,19 @@ def storm_call(name, *arguments):
     yield from getattr(storm_baselines, name)(*arguments)
 
 
-def against_storm(quick):
-    times, ratios = [], []
-    for subject in subjects.present(subjects.AGAINST_STORM):
-        ours = isolated(solve_samples, subject, 5 if quick else 40)
-        first, *later = ours.results
+def against_storm(quick, models):
+    """Storm's times are given as multiples of ours."""
+    rows = []
+    for subject in subjects.present(subjects.AGAINST_STORM, models):
+        first, *later = isolated(solve_samples, subject, 5 if quick else 40).results
         mean = fmean(each.seconds for each in later)
-        floats = fmean(isolated(storm_call, "float_loops", subject, 2 if quick else 10).results)
-        extremes = isolated(storm_call, "exact_extremes", subject, 1 if quick else 3)
-        pair = fmean(extremes.results)
-        loop, bound, checked = _exact_loop(subject, (2 if quick else 10) + 4 * pair)
-        seconds = (floats, pair, mean, max(each.seconds for each in later), first.seconds)
-        times.append([subject.name, f"{first.states:,}", bound + duration(loop), *map(duration, seconds)])
-        speedups = (bound + _speedup(loop / mean), _speedup(floats / mean), _speedup(pair / mean))
-        ratios.append([subject.name, *speedups, f"{ours.megabytes:.0f} MB", f"{extremes.megabytes:.0f} MB", checked])
-    storm = ["Storm exact loop", "Storm float loop", "Storm exact min and max"]
-    return "\n\n".join(
-        [
-            table(["model", "states", *storm, "exactprc, mean", "slowest", "first sample"], times),
-            "Storm's time divided by our mean. W and V agree exactly at every state, as do the verdicts checked.",
-            table(["model", *storm, "our peak memory", "with Storm exact", "verdicts checked exactly"], ratios),
-        ]
-    )
+        floats = fmean(isolated(storm_call, "float_loops", subject, 2 if quick else 5).results)
+        pair = fmean(isolated(storm_call, "exact_extremes", subject, 1 if quick else 2).results)
+        loop, bound, checked = _exact_loop(subject, (3 if quick else 6) + 4 * pair)
+        ratios = bound + figure(loop / mean), figure(floats / mean), figure(pair / mean)
+        rows.append([subject.name, f"{first.states:,}", duration(mean), *ratios, checked])
+    storm = ["exact loop", "float loop", "exact min and max"]
+    return table(["model", "states", "exactprc", *storm, "verdicts checked exactly"], rows)
 
 
 def _exact_loop(subject, limit):
@@ -69,13 +60,9 @@ def _exact_loop(subject, limit):
     return (estimates[-1], "", checked) if estimates else ((time.monotonic() - began) * states, "over ", checked)
 
 
-def _speedup(ratio):
-    return figure(ratio) if ratio >= 1 else f"**{figure(ratio)}** (lost)"
-
-
-def ties(quick):
+def ties(quick, models):
     rows = []
-    for subject in subjects.present(subjects.TIES):
+    for subject in subjects.present(subjects.TIES, models):
         first, *later = isolated(solve_samples, subject, 1 if quick else 5).results
         mean = fmean(each.seconds for each in later)
         rows.append([subject.name, first.states, later[0].ties, duration(mean), duration(first.seconds)])

@@ -12,6 +12,7 @@ from flint import fmpq
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Verdict
 from exactprc.formats.drn.export import drn_text
+from exactprc.jobs.loading import load_study
 from exactprc.model.exact import Instantiator
 from tests.benchmarks.measuring import cpu_timed
 
@@ -44,6 +45,23 @@ class StormInstance:
         for state, number in self.numbers.items():
             storms = (self._number(self._min_risk[number]), self._number(self._max_risk[number]))
             assert storms == (stage.min_risk.lower[state], stage.max_risk.lower[state]), f"W or V differs at {state}"
+
+    def check_comparisons(self):
+        """Hold our bounds, and the verdicts that follow from W and V alone, to Storm's. Returns the other states."""
+        verdicts = self.ours.verdicts
+        least, most = (
+            {state: self._number(risk[number]) for state, number in self.numbers.items()}
+            for risk in (self._min_risk, self._max_risk)
+        )
+        for stage in filter(None, self.ours.stages.values()):
+            for ours, storms in ((stage.min_risk, least), (stage.max_risk, most)):
+                for state, value in storms.items():
+                    assert ours.lower[state] <= value * ours.scale <= ours.upper[state], f"a bound fails at {state}"
+        causes = {state for state in verdicts if least[state] > most[0]}
+        others = {state for state in verdicts if not least[state] or least[state] < least[0] or most[state] < most[0]}
+        assert all(verdicts[state] == Verdict.CAUSE for state in causes), "the verdicts differ"
+        assert all(verdicts[state] == Verdict.NO_CAUSE for state in others), "the verdicts differ"
+        return sorted(verdicts.keys() - causes - others)
 
     def check_state(self, state):
         """The seconds that Storm takes for q. Our verdict must match its exact margin, or a clear one in floats."""
@@ -116,13 +134,43 @@ def exact_loop(subject):
         yield storm.loop_seconds(seconds[: len(timed)])
 
 
-def exact_build(subject):
-    """The seconds that Storm takes to parse the file and build the exact model, and its number of states."""
+def _study_instance(study, index, *, exact):
+    return StormInstance(study.model, Instantiator(study.model)(study.search[index]), exact=exact)
 
-    def build():
+
+def float_extremes(path, samples):
+    """The seconds for W and V in floating point, at each sample of a study. Sample 0 warms Storm up."""
+    study = load_study(path)
+    for index in range(samples + 1):
+        storm = _study_instance(study, index, exact=False)
+        if index:
+            yield storm.min_seconds + storm.max_seconds
+
+
+def exact_verdicts(path):
+    """How many verdicts of a study's first sample Storm has confirmed so far, and of how many.
+
+    Its exact W and V must lie within our bounds, and settle most verdicts. Each of the others takes a query.
+    """
+    storm = _study_instance(load_study(path), 0, exact=True)
+    verdicts, left = storm.ours.verdicts, storm.check_comparisons()
+    yield len(verdicts) - len(left), len(verdicts)
+    for done, state in enumerate(sorted(left, key=lambda state: verdicts[state] == Verdict.NO_CAUSE), 1):
+        storm.check_state(state)
+        yield len(verdicts) - len(left) + done, len(verdicts)
+
+
+def exact_build_and_extremes(subject):
+    """The seconds that Storm takes to build the exact model and find W and V at the start, and its states."""
+
+    def solve():
         constants = ",".join(f"{name}={value}" for name, value in subject.constants.items())
         program = stormpy.instantiate_constants(stormpy.parse_prism_program(subject.path), constants)[0]
-        return stormpy.build_model[stormpy.Rational](program)
+        text = ";".join(f"P{direction}=? [F {subject.effect}]" for direction in ("min", "max"))
+        queries = stormpy.parse_properties(text, program)
+        model = stormpy.build_model[stormpy.Rational](program, queries)
+        for query in queries:
+            stormpy.model_checking(model, query)
+        return model.nr_states
 
-    seconds, model = cpu_timed(build)
-    yield seconds, model.nr_states
+    yield cpu_timed(solve)

@@ -17,6 +17,7 @@ def test_storm_confirms_every_verdict_and_would_notice_a_wrong_one(gap):
     model = subject.build()
     storm = baselines.StormInstance(model, Instantiator(model)(subject.point(1)), exact=True)
     storm.check_risks()
+    assert len(storm.check_comparisons()) < len(storm.ours.verdicts)
     for state in storm.ours.verdicts:
         storm.check_state(state)
     storm.ours.verdicts[state] = Verdict.NO_CAUSE if storm.ours.verdicts[state].is_cause else Verdict.CAUSE

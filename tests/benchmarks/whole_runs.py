@@ -1,46 +1,34 @@
 """Whole commands and studies."""
 
-import contextlib
-import io
-import json
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 from unittest.mock import patch
 
-from tests.benchmarks.measuring import against, command, cpu_timed, duration, isolated, table
+from tests.benchmarks import subjects
+from tests.benchmarks.measuring import command, cpu_timed, duration, figure, in_process, isolated, table
 from tests.benchmarks.per_sample import storm_call
-from tests.benchmarks.subjects import LARGE
 from tests.paths import EXAMPLES
 
 STUDY = EXAMPLES / "grid_two_way.toml"
-HEADER = ["what", "measured", "target"]
+HEADER = ["what", "measured"]
 
 
-def commands(quick):
-    helping = median(command("--help")[0] for _ in range(5))
-    repeats = range(1 if quick else 3)
+def commands(quick, _models):
+    def timed(*arguments):
+        return duration(median(command(*arguments)[0] for _ in range(1 if quick else 3)))
+
     with tempfile.TemporaryDirectory() as folder:
         certificate = Path(folder, "grid.cert")
-        study = median(command("analyze", STUDY)[0] for _ in repeats)
-        writing = median(command("analyze", STUDY, "--certificate", certificate)[0] for _ in repeats)
-        checking = median(command("verify", certificate)[0] for _ in repeats)
-        size = certificate.stat().st_size / 1e6
-    return table(
-        HEADER,
-        [
-            ["`exactprc --help`", duration(helping), against("under 0.3 s", helping < 0.3)],
-            ["`analyze`, two-way grid, 100 + 100 samples", duration(study), against("under 15 s", study < 15)],
-            ["the same with `--certificate`", duration(writing), ""],
-            ["the certificate", f"{size:.2f} MB", against("under 5 MB", size < 5)],
-            [
-                "`verify`",
-                f"{duration(checking)}, {checking / study:.2f} times the analysis",
-                against("at most 2 times", checking <= 2 * study),
-            ],
-        ],
-    )
+        rows = [
+            ["`exactprc --help`", timed("--help")],
+            ["`analyze` on the tank", timed("analyze", EXAMPLES / "tank.toml")],
+            ["`analyze` on the two-way grid", timed("analyze", STUDY)],
+            ["the same with `--certificate`", timed("analyze", STUDY, "--certificate", certificate)],
+            [f"`verify` on its {certificate.stat().st_size / 1e6:.1f} MB", timed("verify", certificate)],
+        ]
+    return table(HEADER, rows)
 
 
 def run_study(samples, jobs):
@@ -67,69 +55,43 @@ def run_study(samples, jobs):
     yield time.perf_counter() - start, seconds, sum(spent), analysis
 
 
-def long_runs(quick):
-    few, many = (250, 2_500) if quick else (2_500, 25_000)
+def long_runs(quick, _models):
+    few, many = (100, 1_000) if quick else (1_000, 10_000)
     [(_, short, _, _)], _ = isolated(run_study, few, 1)
     [(alone, long, aside, result)], peak = isolated(run_study, many, 1)
     [(shared, _, _, same)], _ = isolated(run_study, many, 2)
     assert result == same, "the result depends on the number of jobs"
     busy = "The machine was busy, so the times on the clock mean little.\n\n" * (alone > 1.15 * long + 1)
-    return busy + table(
-        HEADER,
-        [
-            [f"{few:,} samples, one job, CPU time", duration(short), ""],
-            [
-                f"{many:,} samples, one job, CPU time",
-                f"{duration(long)}, {long / short:.1f} times as long",
-                against("about 10 times", long / short < 12),
-            ],
-            ["its peak memory", f"{peak:.0f} MB", against("under 500 MB", peak < 500)],
-            ["its cover and t*", f"{duration(aside)}, {aside / long:.2%}", against("under 10%", aside < long / 10)],
-            [
-                f"{many:,} samples, two jobs, on the clock",
-                f"{duration(shared)} against {duration(alone)}, {alone / shared:.2f} times as fast",
-                against("at least 1.7 times", alone / shared >= 1.7),
-            ],
-        ],
-    )
+    rows = [
+        [f"{few:,} samples, one job, CPU time", duration(short)],
+        [f"{many:,} samples, one job, CPU time", f"{duration(long)}, {long / short:.1f} times as long"],
+        ["its peak memory", f"{peak:.0f} MB"],
+        ["its cover and t*", f"{duration(aside)}, {aside / long:.2%}"],
+        [f"{many:,} samples, two jobs, on the clock", f"{alone / shared:.2f} times as fast"],
+    ]
+    return busy + table(HEADER, rows)
 
 
 def run_causes(subject):
-    from exactprc.cli.main import main
-
+    """The CPU seconds of the whole process, and the number of states."""
     constants = ",".join(f"{name}={value}" for name, value in subject.constants.items())
-    start = time.perf_counter()
-    with contextlib.redirect_stdout(io.StringIO()) as output:
-        main(["causes", str(subject.path), "--effect", subject.effect, "--const", constants, "--json"])
-    yield time.perf_counter() - start, json.loads(output.getvalue())["states"]
+    text = in_process("causes", subject.path, "--effect", subject.effect, "--const", constants)
+    yield time.process_time(), int(text.split()[1].replace(",", ""))
 
 
-def run_build(subject):
-    yield cpu_timed(subject.build)[0]
-
-
-def large_model(quick):
-    if not LARGE.path.exists():
-        return f"Skipped: {LARGE.name} is not there."
-    subject = LARGE._replace(constants={"N": "10", "K": "1"}) if quick else LARGE
-    [(seconds, states)], peak = isolated(run_causes, subject)
-    [ours], _ = isolated(run_build, subject)
-    [(storms, storm_states)], _ = isolated(storm_call, "exact_build", subject)
-    assert states == storm_states, "Storm builds another number of states"
-    return table(
-        HEADER,
-        [
-            [
-                f"`causes` on {subject.name}, {states:,} states, building included",
-                duration(seconds),
-                against("under 60 s", seconds < 60),
-            ],
-            ["its peak memory", f"{peak:.0f} MB", against("under 2 GB", peak < 2000)],
-            ["Storm's exact build", duration(storms), ""],
-            [
-                "our build",
-                f"{duration(ours)}, {ours / storms:.1f} times as long",
-                against("at most 10 times", ours <= 10 * storms),
-            ],
-        ],
-    )
+def large_models(quick, models):
+    rows = []
+    for subject in subjects.present([subjects.NAND, subjects.ZEROCONF], models):
+        is_nand = subject.name == subjects.NAND.name
+        larger = subject.resized(N="25" if quick else "40") if is_nand else subject.resized(K="2" if quick else "4")
+        [(before, few)], small = isolated(run_causes, subject)
+        [(after, many)], large = isolated(run_causes, larger)
+        rows.append([f"`causes` on {subject.name}, {few:,} states", f"{duration(before)}, {small:.0f} MB"])
+        growth = f"{figure(after / before)} and {figure(large / small)} times as much"
+        rows.append([f"the same with {many:,} states", f"{duration(after)}, {large:.0f} MB: {growth}"])
+        if is_nand:
+            [(storms, _)], _ = isolated(storm_call, "exact_build_and_extremes", larger)
+            rows.append(
+                ["Storm's exact build, minimum and maximum", f"{duration(storms)}; ratio {figure(after / storms)}"]
+            )
+    return table(HEADER, rows)

@@ -13,6 +13,7 @@ from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Verdict
 from exactprc.model.exact import ExactMDP
+from exactprc.model.support import states_in
 from exactprc.rationals import to_flint
 from exactprc.solve.reachability import EXACT, PRECISIONS
 from tests.brute_force import BruteForce
@@ -46,7 +47,9 @@ def check_single_states(plain, rng):
     causes, ties = ({numbers[state] for state in states} for states in (oracle.causes(), oracle.ties()))
     for instance in instances(mdp, rng):
         assert (instance.causes, instance.ties) == (causes, ties)
-        assert instance.dominant <= {numbers[s] for s in numbers if oracle.min_risk(s) > oracle.max_risk(0)}
+        assert states_in(instance.dominant_mask) <= {
+            numbers[s] for s in numbers if oracle.min_risk(s) > oracle.max_risk(0)
+        }
         assert not instance.verdict(0).is_cause
         for stage in filter(None, instance.stages.values()):
             assert_stage_is_witness(stage)
@@ -98,7 +101,7 @@ def test_fronts_and_the_cover_test(plain):
     for members, ours in candidates.items():
         assert sets.front(mdp.support, ours) == candidates[oracle.front(members)]
         for canonical, theirs in candidates.items():
-            assert sets.covers(mdp.support, ours, theirs) == oracle.covers(members, canonical)
+            assert (not sets.escaping(mdp.support, ours)[list(theirs)].any()) == oracle.covers(members, canonical)
 
 
 def test_the_random_models_meet_every_verdict():

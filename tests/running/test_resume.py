@@ -200,8 +200,8 @@ def test_an_altered_result_is_solved_again(study, journals):
     study.interrupt(6)
     study.interrupt(5, "--resume")
     (journal,) = journals()
-    start, _, end = journal.read_bytes().rpartition(b'[[\\"\\",\\"0')
-    journal.write_bytes(start + b'[[\\"\\",\\"1' + end)
+    start, _, end = journal.read_bytes().rpartition(b'[[\\"0\\",\\"')
+    journal.write_bytes(start + b'[[\\"0\\",\\"1' + end)
     resumed = study.run("--resume")
     assert "damaged in places" in resumed.err and resumed.out == whole
     assert 29 < study.solved <= 34
