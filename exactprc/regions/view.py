@@ -6,16 +6,15 @@ from fractions import Fraction
 from itertools import islice
 from pathlib import Path
 
-from exactprc.causality.instance import Instance
 from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike, check_writable
-from exactprc.model.exact import Instantiator
 from exactprc.model.values import exact_number
 from exactprc.rationals import Point, brief_text, shorten, to_fraction
 from exactprc.regions.results import Box
 from exactprc.regions.space import Axis, Space, spaces
+from exactprc.running.workbench import Workbench
 from exactprc.sampling.quantiles import mean
-from exactprc.sampling.study import Study, sample_name
+from exactprc.sampling.study import Study
 
 MAX_SAMPLES = 500
 
@@ -85,10 +84,8 @@ def cut_slice(view: View, boxes: Sequence[Box], members: frozenset[int]) -> Slic
     if at:
         shown.sort(key=lambda index: max(abs(places[index][name] - at[name]) / spans[name] for name in at))
         del shown[max(len(shown) // 4, _LEAST_NEAR_SLICE) :]
-    instantiate, instance, samples = Instantiator(study.model), None, []
-    for index in shown:
-        instance = Instance(instantiate(points[index], sample_name("search", index)), instance)
-        samples.append((places[index], instance.is_joint(members)))
+    workbench = Workbench(study)
+    samples = [(places[index], workbench.instance("search", index).is_joint(members)) for index in shown]
     return Slice(axes, at, [box for box in boxes if _meets(box, axes, at)], samples)
 
 

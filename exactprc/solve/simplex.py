@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 from flint import fmpq, fmpz
 
+from exactprc import progress
 from exactprc.model import graph
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
@@ -23,7 +24,8 @@ def optimise(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) 
     values = [_ZERO] * options.size + known.lows[options.outer].tolist() + [_ZERO]
     basis = program.basis(start).tolist()
     simplex = _Simplex(Averages(mdp, options, EXACT), basis, values, 1 if program.maximise else -1)
-    for first, stop in pairwise(program.first_node.tolist()):
+    starts = program.first_node.tolist()
+    for first, stop in progress.steps(pairwise(starts), len(starts) - 1, "exact component"):
         if stop == first + 1:
             simplex.solve_node(first)
         else:

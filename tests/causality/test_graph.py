@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from exactprc.model import graph, masks
 from tests.brute_force import BruteForce, absorption
-from tests.random_models import random_mdps, to_exact
+from tests.random_models import random_mdps, to_exact, to_model
 
 
 @settings(max_examples=300)
@@ -45,3 +45,14 @@ def test_end_components_are_the_largest_sets_in_which_a_policy_can_circle(plain)
     _, labels = masks.end_components(support, support.is_reachable)
     found = {frozenset(state for state in support.states if labels[state] == label) for label in labels}
     assert {states for states in found if len(states) > 1} == largest
+
+
+@given(random_mdps(max_states=12))
+def test_states_are_listed_breadth_first_in_the_order_of_their_edges(plain):
+    """Exported instances are numbered so, and must not change with SciPy's version."""
+    model = to_model(plain)
+    found = [0]
+    for state in found:
+        targets = dict.fromkeys(target for choice in model.choices[state] for target in choice.targets)
+        found += [target for target in targets if target not in found]
+    assert to_exact(plain)[0].support.states == found
