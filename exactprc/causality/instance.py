@@ -117,7 +117,10 @@ class Instance:
 
     def is_joint(self, members: frozenset[int]) -> bool:
         """The paper's Definition 1: (M) and (S)."""
-        return sets.is_minimal(self.support, members) and next(self.failing_members(members), None) is None
+        if not sets.is_minimal(self.support, members):
+            return False
+        # A set of causes can fail only at a member that comes after another, and the later states tend to.
+        return next(self.failing_members(members, sorted(members, reverse=True)), None) is None
 
     def coin_risks(self, state: int, others: frozenset[int] = ALONE) -> Iterator[tuple[Stage, Enclosure]]:
         """Bounds on q at each precision that gives some, cheapest first. The last are exact."""
@@ -145,20 +148,26 @@ class Instance:
     def stage(self, bits: int) -> Stage | None:
         """W and V at one precision, or None if floating point gives no hint there."""
         if bits not in self.stages:
-            guide = None if self.support.is_chain else self._guiding_stage(bits)
-            least = risk(self.mdp, bits, maximise=False, start=guide.min_risk.choices if guide else None)
-            most = least
+            starts = (None, None) if self.support.is_chain else self._starts(bits)
+            least = most = risk(self.mdp, bits, maximise=False, start=starts[0])
             if least and not self.support.is_chain:
-                most = risk(self.mdp, bits, maximise=True, start=guide.max_risk.choices if guide else None)
+                most = risk(self.mdp, bits, maximise=True, start=starts[1])
             self.stages[bits] = Stage(self.mdp, least, most) if least and most else None
         return self.stages[bits]
 
-    def _guiding_stage(self, bits: int) -> Stage | None:
-        """The guide's, or else the instance's own last before this one. A wrong start costs too much at EXACT."""
-        if self._guide and bits != EXACT and (stage := self._guide.stage(bits)):
-            return stage
+    def _starts(self, bits: int) -> Sequence[Indices | None]:
+        """Policies for W and V: the guide's, or else those of the instance's own last stage before this one.
+
+        A wrong start costs too much at EXACT.
+        """
+        first = self._precisions[0]
+        if self._guide and bits != EXACT and (theirs := self._guide.stage(bits)):
+            if bits != first and (coarse := self._guide.stage(first)) and (own := self.stage(first)):
+                return list(map(_carried_over, own.policies, coarse.policies, theirs.policies))
+            return theirs.policies
         coarser = [each for each in self._precisions[:-1] if each < bits or bits == EXACT]
-        return next(filter(None, map(self.stage, reversed(coarser))), None)
+        last = next(filter(None, map(self.stage, reversed(coarser))), None)
+        return last.policies if last else (None, None)
 
     def _decide(self, states: Indices, others: frozenset[int]) -> Codes:
         """The verdicts of `states`, which are at risk, each with `others` as its earlier members."""
@@ -219,5 +228,10 @@ class Instance:
         """V's policy at `stage`, with the changes that the coin called for at the last precision."""
         for source in reversed(self.stages.values()):
             if source and (solved := source.solved.get(question)):
-                return np.where(source.max_risk.choices == solved.choices, stage.max_risk.choices, solved.choices)
+                return _carried_over(stage.max_risk.choices, source.max_risk.choices, solved.choices)
         return None
+
+
+def _carried_over(policy: Indices, before: Indices, after: Indices) -> Indices:
+    """`policy`, with the changes from `before` to `after` wherever it is like `before`."""
+    return np.where(policy == before, after, policy)

@@ -40,6 +40,10 @@ class Stage:
         self._attaining: dict[tuple[Enclosure, bool], Mask] = {}
 
     @property
+    def policies(self) -> tuple[Indices, Indices]:
+        return self.min_risk.choices, self.max_risk.choices
+
+    @property
     def programs(self) -> dict[Question, Enclosure | None]:
         """The bounds on q that the verdicts rest on."""
         return self.solved | {question: make() for question, make in self._witnesses.items()}

@@ -42,7 +42,8 @@ def find_blocks(options: Options, first_node: Indices, heights: Indices) -> list
             continue
         start = first[levels[0]]
         for level in levels:
-            if first[level + 1] - start >= _FULL_BLOCK or level == levels[-1]:
+            is_next_full = level < levels[-1] and widths[level + 1] >= _FULL_BLOCK
+            if first[level + 1] - start >= _FULL_BLOCK or is_next_full or level == levels[-1]:
                 blocks.append(_block(options, start, first[level + 1], is_layer=False))
                 start = first[level + 1]
     return blocks

@@ -45,7 +45,9 @@ class _Bounds(NamedTuple):
     basis: Indices
 
     def width(self) -> int:
-        return int(np.abs(self.for_every - self.for_one).max())
+        """Judged from a few hundred states, since it changes little from one to the next."""
+        step = 1 + len(self.for_one) // 256
+        return int(np.abs(self.for_every[::step] - self.for_one[::step]).max())
 
 
 def _attempt(method: Callable[..., _Bounds], *arguments: object) -> _Bounds | None:

@@ -14,12 +14,17 @@ TOLERANCE = 12
 """A smaller improvement is not worth making, in units of the last bit of a bound."""
 
 _NOISE = 2.0**-47
+_RECENT = 8
+
+Recent = dict[tuple[bytes, ...], FloatFactors]
+"""The last few factors at one sample. Its programs tend to share their large components, and the policy there."""
 
 
 class FloatProgram:
     """A program with a float for each edge. `basis` has an option for each node, and is changed in place."""
 
-    def __init__(self, program: Program, probabilities: Floats, basis: Indices) -> None:
+    def __init__(self, program: Program, probabilities: Floats, basis: Indices, recent: Recent) -> None:
+        self.recent = recent
         self.options, self.probabilities, self.basis = program.options, probabilities, basis
         self._blocks = [(block, None if block.is_layer else _Loop(self, block)) for block in program.blocks]
 
@@ -61,7 +66,7 @@ class _Loop:
     def __init__(self, system: FloatProgram, block: Block) -> None:
         options = system.options
         self._options, self._probabilities, self._block = options, system.probabilities, block
-        self._basis = system.basis[block.nodes]
+        self._basis, self._recent = system.basis[block.nodes], system.recent
         self._owners = options.owners[block.options] - block.nodes.start
         self._step = matrix(
             block.first_edge, options.columns[block.edges], system.probabilities[block.edges], options.width
@@ -69,10 +74,17 @@ class _Loop:
 
     @cached_property
     def factors(self) -> FloatFactors:
-        first = self._options.first_edge
-        edges = spans(first, self._basis)
-        columns = self._options.columns[edges] - self._block.nodes.start
-        return FloatFactors(offsets(first[self._basis + 1] - first[self._basis]), columns, self._probabilities[edges])
+        options, nodes = self._options, self._block.nodes
+        edges, first = spans(options.first_edge, self._basis), offsets(options.lengths[self._basis])
+        columns = options.columns[edges]
+        columns = np.where((columns >= nodes.start) & (columns < nodes.stop), columns - nodes.start, -1)
+        system = first, columns, self._probabilities[edges]
+        key = tuple(array.tobytes() for array in system)
+        factors = self._recent.pop(key) if key in self._recent else FloatFactors(*system)
+        self._recent[key] = factors
+        if len(self._recent) > _RECENT:
+            del self._recent[next(iter(self._recent))]
+        return factors
 
     def maximise(self, rewards: Floats, values: Floats) -> None:
         """Fill in the block's own `values`, which are 0 so far."""

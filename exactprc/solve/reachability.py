@@ -13,7 +13,7 @@ from exactprc.solve.simplex import optimise
 
 __all__ = ["EXACT", "PRECISIONS", "Policy", "risk", "solve"]
 
-PRECISIONS = (FLOAT_BITS, 96, 168, 256, EXACT)
+PRECISIONS = (FLOAT_BITS, 96, 160, 256, EXACT)
 """From cheapest to surest. The last always gives an answer."""
 
 Policy = Sequence[int] | Indices

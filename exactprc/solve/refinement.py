@@ -5,6 +5,8 @@ then satisfies its inequalities with room to spare. The residuals in whole numbe
 where they fall short, the rewards from which the next correction is found.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from exactprc.model.arrays import Indices
@@ -13,10 +15,12 @@ from exactprc.model.sparse import Floats
 from exactprc.solve import digits
 from exactprc.solve.averages import Averages
 from exactprc.solve.enclosure import FLOAT_BITS, Enclosure, Numbers
-from exactprc.solve.hints import TOLERANCE, FloatProgram
+from exactprc.solve.hints import TOLERANCE, FloatProgram, Recent
 from exactprc.solve.linear import NoHint
 from exactprc.solve.options import Options
 from exactprc.solve.program import Program
+
+_RECENT: WeakKeyDictionary[ExactMDP, Recent] = WeakKeyDictionary()
 
 
 class Refinement:
@@ -30,7 +34,7 @@ class Refinement:
         self._averages = averages = Averages(mdp, options, known.bits)
         self._room = slack(options)
         self.basis = program.basis(start)
-        self._hints = FloatProgram(program, averages.floats, self.basis)
+        self._hints = FloatProgram(program, averages.floats, self.basis, _RECENT.setdefault(mdp, {}))
         self._values = np.zeros((averages.count, options.width), np.int64)
         self._set_outer(self._outer_for_every)
         self._gains = np.zeros(len(options.owners))
