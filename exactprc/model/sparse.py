@@ -1,10 +1,12 @@
-"""Graphs as compressed rows: row i of an array `first` is the range `first[i]:first[i + 1]` of another array."""
+"""Graphs as compressed rows: row i of an array `first` is the range `first[i]:first[i + 1]` of another array.
+
+SciPy is imported where it is used, since the commands that solve nothing should not wait for it.
+"""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csgraph, csr_array
 
 from exactprc.model.arrays import Indices
 
@@ -42,18 +44,24 @@ def numbering(items: Indices, size: int) -> Indices:
 
 def matrix(first: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], width: int) -> Any:
     """A SciPy matrix. Its graph searches and factorisations take only 32-bit indices."""
+    from scipy.sparse import csr_array
+
     indices = columns.astype(np.int32, copy=False), first.astype(np.int32, copy=False)
     return csr_array((values, *indices), shape=(len(first) - 1, width))
 
 
 def breadth_first(first: Indices, targets: Indices, start: int) -> tuple[Indices, Indices]:
     """The nodes found from `start`, in order, and the node from which each was found (negative if none)."""
+    from scipy.sparse import csgraph
+
     order, parents = csgraph.breadth_first_order(matrix(first, targets, np.ones(len(targets)), len(first) - 1), start)
     return order.astype(np.int64), parents
 
 
 def distances(first: Indices, targets: Indices, lengths: Floats, starts: Indices) -> Floats:
     """From the nearest of `starts` to each node."""
+    from scipy.sparse import csgraph
+
     graph = matrix(first, targets, lengths, len(first) - 1)
     return np.asarray(csgraph.dijkstra(graph, indices=starts, min_only=True))
 
@@ -69,6 +77,8 @@ def weak_components(size: int, sources: Indices, targets: Indices) -> Indices:
 
 
 def _components(size: int, sources: Indices, targets: Indices, connection: str) -> Indices:
+    from scipy.sparse import csgraph
+
     graph = matrix(offsets(np.bincount(sources, minlength=size)), targets, np.ones(len(targets)), size)
     graph.sum_duplicates()  # SciPy's search cannot bear an edge twice
     labels: Indices = csgraph.connected_components(graph, connection=connection)[1].astype(np.int64)

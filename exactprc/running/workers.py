@@ -28,9 +28,9 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _TRIAL_SECONDS = 0.15
-_WORTH_A_POOL_SECONDS = 1.0
+_WORTH_A_POOL_SECONDS = 2.0
 # From this size on a single sample may take seconds, which is too long a trial.
-_LARGE_MODEL_STATES = 1000
+_LARGE_MODEL_STATES = 100_000
 _WORTH_KEEPING_SECONDS = 10.0
 
 

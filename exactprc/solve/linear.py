@@ -3,8 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
 
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import Floats, numbering, offsets, owners_of
@@ -77,6 +75,9 @@ class FloatFactors:
 
 def _factorise(size: int, rows: Indices, columns: Indices, probabilities: Floats) -> Any:
     """The factors of the transpose of I - P. The diagonal is a sum of what leaves, to spare a subtraction."""
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import splu
+
     moves = columns != rows
     diagonal = np.bincount(rows[moves], probabilities[moves], size)
     is_inner = moves & (columns >= 0)
