@@ -1,6 +1,7 @@
 """Checks on the numbers that steer an analysis, wherever they were given."""
 
 import operator
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -12,6 +13,9 @@ from exactprc.rationals import brief_text
 DEFAULT_SAMPLES = 100
 DEFAULT_BETA = Fraction(99, 100)
 MAX_SAMPLES = 10**8
+
+_BETWEEN_COMMAS = re.compile(r"(?:`[^`]*`|[^,])+")
+"""A name in backticks may have commas of its own."""
 
 Number = Fraction | int | float | str
 """A number as a caller may give it. Text such as "0.1" or "1/3" is exact."""
@@ -44,7 +48,8 @@ def share(value: object, name: str) -> Fraction:
 
 def names(value: object, name: str) -> tuple[str, ...]:
     """A list of variables, or one text with commas."""
-    parts = value.split(",") if isinstance(value, str) else list(value) if isinstance(value, Iterable) else []
+    listed = _BETWEEN_COMMAS.findall(value) if isinstance(value, str) else value
+    parts = list(listed) if isinstance(listed, Iterable) else []
     if not parts or not all(isinstance(part, str) and part.strip() for part in parts):
         raise InputError(f'{name} must name state variables, as in "x,y"')
     return tuple(dict.fromkeys(part.strip() for part in parts))

@@ -180,8 +180,11 @@ def _choices(
     model: ParametricMDP, support: Support, states: Iterable[int], policy: Sequence[int]
 ) -> tuple[PolicyChoice, ...]:
     def described(state: int) -> PolicyChoice:
-        commands = model.distributions[model.choices[state][policy[state]].distribution].commands
-        origin = " and ".join(command.origin for command in commands)
+        choice = model.choices[state][policy[state]]
+        if model.is_added_start(state):
+            origin = f"the initial state {model.state_name(choice.targets[0])}"
+        else:
+            origin = " and ".join(command.origin for command in model.distributions[choice.distribution].commands)
         return PolicyChoice(model.state_name(state), model.choice_name(state, policy[state]), origin)
 
     return tuple(described(state) for state in states if len(support.rows[state]) > 1)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from exactprc.causality.counterexamples import Counterexample, PolicyChoice
 from exactprc.cli.output import paragraph, repair_lines
 from exactprc.cli.repeating import CheckCommand
+from exactprc.model.parametric import START
 from exactprc.pac.results import Check, CheckedClaim
 from exactprc.rationals import exact_decimal, shorten
 from exactprc.report import sentences
@@ -38,13 +39,16 @@ def _counterexample(claim: CheckedClaim, example: Counterexample, has_choices: b
     lines += paragraph(sentences.failure(claim, example, has_choices=has_choices), "  ")
     if len(example.path) < 2:
         return lines
-    start, is_short = example.path[0], len(example.path[-1]) <= _SHORT_NAME
+    start = example.path[0]
+    is_short = start == START or len(example.path[-1]) <= _SHORT_NAME
     lines += paragraph(f"{sentences.path_heading(example)}, by what changes at each step:", "  ")
     lines += paragraph(_path(example, start if is_short else "start"), "    ")
     if example.before or example.after:
         short = "" if is_short else "states by how they differ from the start; "
         lines += paragraph(f"{sentences.policy_heading(example)} ({short}--json lists all):", "  ")
-        lines += _choices("before the hit", example.before, None if is_short else start)
+        lines += [line for each in example.before if each.state == START for line in paragraph(each.origin, "    ")]
+        before = [each for each in example.before if each.state != START]
+        lines += _choices("before the hit", before, None if is_short else start)
         lines += _choices("after the hit", example.after, None if is_short else start)
     return lines
 

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from exactprc.errors import InputError, suggestion
 from exactprc.language.closures import read_indices
 from exactprc.language.conditions import Scope
-from exactprc.language.names import NAME
+from exactprc.language.names import NAME, respelled
 from exactprc.language.syntax import reference
 from exactprc.model.arrays import variable_column
 from exactprc.model.parametric import ParametricMDP
@@ -93,14 +93,16 @@ class Comparison:
 
 def observable(model: ParametricMDP, given: Iterable[str]) -> tuple[str, ...]:
     """The user's names of variables, formulas and labels, as conditions spell them."""
-    known = {name.strip('"'): name for name in _names(Scope(model))} | {name: name for name, _ in model.variables}
+    spellings = [*_names(Scope(model)), *(name for name, _ in model.variables)]
+    known = {name.strip('"'): name for name in spellings}
     observed = []
     for name in given:
-        key = model.vocabulary.aliases.get(name, name).strip('"')
+        spelling = respelled(model.vocabulary.aliases.get(name, name))
+        key = spelling.strip('"')
         if key not in known:
             hint = suggestion(key, known) or f"; it has {shorten(', '.join(known), 200)}"
             raise InputError(f"--observe: '{shorten(name)}' is no variable, formula or label of the model{hint}")
-        observed.append(known[key])
+        observed.append(spelling if spelling in spellings else known[key])
     return tuple(observed)
 
 

@@ -150,7 +150,9 @@ class _StudyReader:
             raise InputError("start each claim with [[claim]], in double brackets")
         top = {key: value for key, value in self.document.items() if key in _CLAIM_KEYS}
         first = [self._claim(top, "", 0)] if "cause" in top else []
-        return (*first, *(self._claim(table, "claim", position) for position, table in enumerate(tables)))
+        # Without a cause of their own they are meant for the tables: a gate must not pass by ignoring them.
+        shared = {} if first else top
+        return (*first, *(self._claim(shared | table, "claim", position) for position, table in enumerate(tables)))
 
     def _claim(self, keys: dict[str, Any], table: str, position: int) -> StatedClaim:
         given: dict[str, Any] = {}

@@ -16,7 +16,7 @@ from exactprc.language.typecheck import literal_type
 from exactprc.language.vocabulary import definitions_in
 from exactprc.model.arrays import Indices, alike_states
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, ParametricMDP
+from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
 from exactprc.model.values import describe
 from exactprc.rationals import shorten
 
@@ -131,7 +131,7 @@ class Scope:
     def _word_mark(self, variable: Node, value: Node) -> Node:
         position = self._worded[variable.value]
         words = [str(each) for each in self.model.variables[position].domain]
-        word = str(value.value).strip('"')
+        word = value_text(value.value) if isinstance(value.value, bool) else str(value.value).strip('"')
         if word not in words:
             raise InputError(f"{variable.value} cannot be '{shorten(word)}'{suggestion(word, words)}")
         name = f'"{variable.value}={word}"'

@@ -62,6 +62,11 @@ def test_words_are_compared_with_words():
             read_condition(model, text)
 
 
+def test_true_can_be_a_word():
+    model = exactprc.build_model({"new": {"go": {"true": "1/2", "false": "1/2"}}}, initial="new", effect=["false"])
+    assert model.state_names(read_condition(model, "s=true").states) == ("s=true",)
+
+
 def test_the_labels_of_an_explicit_model_are_conditions(tmp_path):
     (path := tmp_path / "m.drn").write_text(
         "@type: DTMC\n@parameters\n\n@reward_models\n\n@nr_states\n4\n@model\n"
