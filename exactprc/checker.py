@@ -1261,6 +1261,18 @@ def conforms(value: Any, form: Any) -> bool:
     return bool(value == form)
 
 
+def arranged(value: Any, form: Any) -> Any:
+    """`value` with its keys in the order of `form`, wherever it has the same ones."""
+    if isinstance(form, tuple):
+        options = (arranged(value, option) for option in form)
+        return next((each for each in options if conforms(each, form)), value)
+    if isinstance(form, list) and isinstance(value, list):
+        return [arranged(item, form[0]) for item in value]
+    if isinstance(form, dict) and isinstance(value, dict) and value.keys() == form.keys():
+        return {key: arranged(value[key], form[key]) for key in form}
+    return value
+
+
 def whole(digits: str) -> int:
     """int() of a text stops at 4,300 digits."""
     if len(digits) <= 4000:
@@ -1427,9 +1439,9 @@ class Reader:
             header = None
         if not header:
             raise Refused("it is not an exactprc certificate, or an editor has changed its encoding or spacing")
-        if header[2]:
-            raise Refused("its lines end in CR LF, not LF; it was converted as text, so copy it again unchanged")
         self.version = int(header[1])
+        if header[2] and self.version > 1:
+            raise Refused("its lines end in CR LF, not LF; it was converted as text, so copy it again unchanged")
         if self.version not in MODEL:
             raise Refused("its format is newer than this checker")
 
@@ -1445,9 +1457,13 @@ class Reader:
         require(line.endswith(b"\n"), "complete", "the file is cut off")
         text = line[:-1].decode("ascii")
         value = DECODER.decode(text)
+        if self.version == 1 and not (conforms(value, form) and ENCODER.encode(value) == text):
+            # Format 1 leaves the spacing and the order of keys free.
+            value = arranged(value, form)
+            text = ENCODER.encode(value)
         require(value != {"end": True} or form == {"end": bool}, "complete", "the record is missing")
         require(conforms(value, form), "format", "the record has other keys or types than it should")
-        require(ENCODER.encode(value) == text, "format", "the record has a space, a repeated key or a needless escape")
+        require(ENCODER.encode(value) == text, "format", "the record has a space or a needless escape")
         return value
 
     def sample(self, name: str, form: Record, samples: int) -> tuple[Record, Point]:
@@ -1468,7 +1484,15 @@ def short_whole(text: str) -> int:
     return int(text) if len(text) <= 78 else -1
 
 
-DECODER = json.JSONDecoder(parse_int=short_whole, parse_float=lambda _: -1, parse_constant=lambda _: -1)
+def distinct_keys(pairs: list[tuple[str, Any]]) -> Record:
+    record = dict(pairs)
+    require(len(record) == len(pairs), "format", "the record has a repeated key")
+    return record
+
+
+DECODER = json.JSONDecoder(
+    object_pairs_hook=distinct_keys, parse_int=short_whole, parse_float=lambda _: -1, parse_constant=lambda _: -1
+)
 ENCODER = json.JSONEncoder(separators=(",", ":"))
 
 

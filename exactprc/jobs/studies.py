@@ -118,8 +118,6 @@ def settled_study(
 
     if validation is None:
         validation = 0 if isinstance(search, Listed) else search
-    if isinstance(search, Listed) and isinstance(validation, Listed) and search.points == validation.points:
-        warn("the validation samples equal the search samples; the validated bounds hold only for fresh ones")
     return Study(
         model=model,
         search=stream(search, "search", 1),

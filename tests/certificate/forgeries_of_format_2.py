@@ -365,4 +365,5 @@ malformed("hash of the source", lambda d: d.model["source"].update(sha256="as au
 malformed("seed is too large", lambda d: drawn(d).update(seed=2**256), seeded)
 malformed("findings need validation", lambda d: d.claims.update(validation=None), found)
 malformed("witness for no finding", lambda d: d.sample.update(claims=[{"verdict": "no hits"}]), found)
-malformed("has a space", lambda d: setattr(d, "separators", (", ", ": ")))
+malformed("has a space", lambda d: setattr(d, "separators", (", ", ": ")), one_claim)
+malformed("record has a repeated key", lambda d: d.sample.update({1: 0, "1": 0}))

@@ -1,5 +1,7 @@
 """A short file cannot ask for much arithmetic, and only the documented encoding is read."""
 
+import json
+
 import pytest
 
 import exactprc
@@ -110,3 +112,11 @@ def test_converted_line_ends_are_named(document):
 @pytest.mark.parametrize("text", ["0", "-3", "0.250", "-0.5", "-1/3", "1" + "0" * 9000 + "7/3"], ids=range(6))
 def test_a_number_is_read_exactly(text):
     assert checker.Meter(checker.LIMITS).number(text) == parse_number(text)
+
+
+def test_format_1_leaves_spacing_and_order_free():
+    head, *lines = (EXAMPLES / "certificates" / "two_routes.cert").read_text().splitlines()
+    respelt = [head, *(json.dumps(json.loads(line), sort_keys=True) for line in lines), ""]
+    assert check_bytes("\r\n".join(respelt).encode()) == check_bytes("\n".join([head, *lines, ""]).encode())
+    with pytest.raises(checker.Rejected, match="repeated key"):
+        check_bytes("\n".join(respelt).replace('"end": true', '"end": false, "end": true').encode())
