@@ -92,17 +92,18 @@ class Comparison:
 
 
 def observable(model: ParametricMDP, given: Iterable[str]) -> tuple[str, ...]:
-    """The user's names of variables, formulas and labels, as conditions spell them."""
+    """The user's names of variables, formulas and labels, as conditions spell them. An array gives its elements."""
     spellings = [*_names(Scope(model)), *(name for name, _ in model.variables)]
     known = {name.strip('"'): name for name in spellings}
     observed = []
     for name in given:
         spelling = respelled(model.vocabulary.aliases.get(name, name))
         key = spelling.strip('"')
-        if key not in known:
+        elements = [each for each in spellings if each.startswith(f"{spelling}[")]
+        if key not in known and not elements:
             hint = suggestion(key, known) or f"; it has {shorten(', '.join(known), 200)}"
             raise InputError(f"--observe: '{shorten(name)}' is no variable, formula or label of the model{hint}")
-        observed.append(spelling if spelling in spellings else known[key])
+        observed += [spelling] if spelling in spellings else elements or [known[key]]
     return tuple(observed)
 
 

@@ -1,5 +1,6 @@
 """Expressions to closures: names are resolved, types checked and constants folded. No text is run as Python."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -26,6 +27,7 @@ class MissingConstant(InputError):
     def __init__(self, constants: Sequence[Definition]) -> None:
         names = ", ".join(f"{each.name} ({each.type})" for each in constants)
         example = ",".join(f"{each.name}=..." for each in constants)
+        example = shlex.quote(example) if " " in example else example
         noun, pronoun = ("constant", "it") if len(constants) == 1 else ("constants", "them")
         super().__init__(f"no value for the {noun} {names}; give {pronoun} with --const {example}")
 

@@ -37,7 +37,7 @@ def compile_effect(effect: str | None, key: str | None, listed: PropertyFile, co
     chosen: Property | None
     if key is not None:
         chosen = choose_property(listed, key)
-        text = chosen.text or f"of the property {chosen.name}"
+        text = chosen.text or f"{chosen.name or key} (a property)"
     elif effect is not None:
         chosen, text = _named_property(effect, compiler, listed.properties), effect
     else:

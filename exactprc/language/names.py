@@ -29,7 +29,11 @@ def respelled(written: str) -> str:
     quoted, closing, indices = written[1:].partition("`")
     if not written.startswith("`") or not closing:
         return written
-    return name_text(_ESCAPE.sub(lambda match: chr(int(match[1][1:], 16)), quoted)) + indices
+    return name_text(unescaped(quoted)) + indices
+
+
+def unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda match: chr(int(match[1][1:], 16)), text)
 
 
 def flattened(name: str) -> str:

@@ -1,13 +1,27 @@
 """Claims and findings together with the other ways to ask: study keys, several starts and odd names."""
 
-import json
 import shlex
+from fractions import Fraction
 
 import pytest
 
 import exactprc
 from exactprc.findings.comparisons import observable
-from tests.commands import run, run_json
+from tests.commands import refusal, run, run_json
+from tests.formats.jani_helpers import (
+    array,
+    array_of,
+    assign,
+    at,
+    bounded,
+    network,
+    operation,
+    query,
+    to,
+    transient,
+    unary,
+    variable,
+)
 
 STARTS = """mdp const double p;
 module m k : [0..3]; [] k<2 -> (k+1)*p : (k'=2) + 1-(k+1)*p : (k'=3); endmodule
@@ -46,21 +60,63 @@ def test_observe_tells_a_label_from_the_variable_of_that_name(study):
     assert (observable(model, ['"k"']), observable(model, ["k"])) == (('"k"',), ("k",))
 
 
-def test_a_name_in_backticks_is_observed_as_a_condition_would_spell_it(tmp_path):
-    name = "a,b"
+@pytest.fixture
+def road(tmp_path):
+    """Four starts. The ice is met with 1/5 from one location and 1/10 from the other, and is worse when wet."""
 
-    def edge(source, *targets):
-        ends = [
-            {"location": "l", "probability": {"exp": 0.5}, "assignments": [{"ref": name, "value": target}]}
-            for target in targets
-        ]
-        return {"location": "l", "guard": {"exp": {"op": "=", "left": name, "right": source}}, "destinations": ends}
+    def edge(source, target, chance, *assignments, **more):
+        ends = [to(target, chance, *assignments), to("home", operation(1, "-", chance))]
+        return {"location": source, "destinations": ends, **more}
 
-    automaton = {"name": "A", "locations": [{"name": "l"}], "initial-locations": ["l"]}
-    document = {"jani-version": 1, "name": "m", "type": "dtmc", "system": {"elements": [{"automaton": "A"}]}}
-    document["variables"] = [{"name": name, "type": "int", "initial-value": 0}]
-    document["automata"] = [automaton | {"edges": [edge(0, 1, 3), edge(1, 2, 3)]}]
-    (path := tmp_path / "m.jani").write_text(json.dumps(document))
-    done = run("analyze", path, "--effect", "`a,b`=2", "--observe", "`a,b`")
-    assert "    `a\\x2cb`=1\n" in done.out
+    skid = {"op": "ite", "if": "wet,cold", "then": 0.9, "else": 0.8}
+    edges = [edge("hill", "ice", 0.2, assign(at("a", 0), 1)), edge("dale", "ice", 0.1, assign(at("a", 1), 1))]
+    edges += [edge("ice", "ditch", skid, action="send"), edge("ice", "ditch", 0.6)]
+    locations = [{"name": name} for name in ("hill", "dale", "ice", "home")]
+    locations.append({"name": "ditch", "transient-values": [{"ref": "crash", "value": True}]})
+    car = {"name": "car 1", "locations": locations, "initial-locations": ["hill", "dale"], "edges": edges}
+    variables = [{"name": "wet,cold", "type": "bool"}, transient("crash", False, "bool")]
+    variables.append(variable("a", array(0, 0), array_of(bounded(0, 1))))
+    ever = unary("F", "crash")
+    properties = [
+        query("crash risk", unary("Pmax", ever)),
+        query("when wet", unary("Pmax", ever), operation("wet,cold", "∧", {"op": "initial"})),
+        query("soon", unary("Pmax", ever | {"step-bounds": {"upper": "T max"}})),
+    ]
+    constants = [{"name": "T max", "type": "int"}]
+    (path := tmp_path / "road.jani").write_text(network(variables, car, properties=properties, constants=constants))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "initial", "least", "most"),
+    [
+        ("crash risk", "any", "0.06", "0.18"),
+        ("crash risk", "uniform", "0.09", "0.1275"),
+        ("when wet", "uniform", "0.09", "0.135"),
+        ("crash risk", "!`wet,cold`", "0.06", "0.16"),
+    ],
+)
+def test_several_starts_in_jani(road, name, initial, least, most):
+    found = exactprc.reach(exactprc.load_model(road, property=name, initial=initial))
+    assert (found.min, found.max) == (Fraction(least), Fraction(most))
+
+
+def test_a_jani_property_and_constant_are_named_readably(road):
+    assert "The effect is crash risk (a property)." in run("check", road, "--property", 1, "--cause", "a[0]=1").out
+    assert "--const 'T max=...'" in refusal("reach", road, "--property", "soon")
+
+
+def test_an_array_and_a_name_with_a_comma_can_be_observed(road, tmp_path):
+    asked = exactprc.load_study(road, property=1, observe="`wet,cold`, a")
+    assert observable(asked.model, asked.observe) == ("`wet\\x2ccold`", "a[0]", "a[1]")
+    done = run("analyze", road, "--property", 2, "--observe", "a", "--certificate", tmp_path / "c.json")
+    assert "All failures pass this first" in done.out
     assert run(*shlex.split(done.out.partition("Check it again:")[2].splitlines()[0])[1:]).code == 0
+    assert exactprc.verify(tmp_path / "c.json", model=road).valid
+
+
+@pytest.mark.parametrize("wet", ["wet,cold", "`wet,cold`", "`wet\\x2ccold`"])
+def test_a_policy_table_may_spell_names_as_the_jani_file_does(road, tmp_path, wet):
+    (table := tmp_path / "policy.csv").write_text(f"{wet};a[0];a[1];car 1_location;action\ntrue;1;0;2;#2\n")
+    found = exactprc.reach(exactprc.load_model(road, property="when wet", policy=table))
+    assert found.max == Fraction("0.12")

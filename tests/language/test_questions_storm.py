@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import exactprc
+from tests.formats.jani_helpers import array, array_of, assign, at, bounded, network, operation, to, variable
 from tests.formats.random_programs import programs
 
 stormpy = pytest.importorskip("stormpy")
@@ -99,3 +100,27 @@ def test_a_scheduler_for_a_jani_model_tells_edges_apart_by_their_locations(tmp_p
     model, result = storm_check(description, "Pmax=? [ F won ]", *options)
     (tmp_path / "s.json").write_text(result.get_scheduler().to_json_str(model))
     assert exactprc.reach(exactprc.load_model(tmp_path / "m.jani", effect="won", policy=tmp_path / "s.json")).min == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("target", ["wet?", at("a", 1), at("grid", 1, 0)], ids=["odd", "array", "nested"])
+@pytest.mark.parametrize("direction", ["min", "max"])
+def test_a_scheduler_for_a_jani_model_with_arrays_and_odd_names(tmp_path, target, direction):
+    """Two edges without an action differ only in the value that they give to `target`."""
+    variables = [
+        variable("wet?"),
+        variable("a", array(0, 0), array_of(bounded(0, 9))),
+        variable("grid", array(array(0, 0), array(0, 0)), array_of(array_of(bounded(0, 9)))),
+        variable("won", False, "bool"),
+    ]
+    edges = [{"location": "home", "destinations": [to("away", 1, assign(target, value))]} for value in (1, 2)]
+    edges += [{"location": "away", "destinations": [to("end", 1, assign("won", operation(target, "=", 2)))]}]
+    automaton = {"name": "robot 1", "locations": [{"name": name} for name in ("home", "away", "end")]}
+    automaton |= {"initial-locations": ["home"], "edges": edges}
+    system = {"elements": [{"automaton": "robot 1"}]}
+    (path := tmp_path / "m.jani").write_text(network(variables, automaton, system=system, features=["arrays"]))
+    options = ["state_valuations", "choice_labels", "choice_origins"]
+    model, result = storm_check(stormpy.parse_jani_model(path)[0], f"P{direction}=? [ F won ]", *options)
+    (tmp_path / "s.json").write_text(result.get_scheduler().to_json_str(model))
+    restricted = exactprc.load_model(path, effect="won", policy=tmp_path / "s.json")
+    assert bool(restricted.effect) == (direction == "max") and len(restricted.choices[0]) == 1

@@ -75,15 +75,21 @@ class Properties:
         name = source.get("name", object, "")
         name = name if isinstance(name, str) else ""
         try:
-            probability, is_initial = _probability(source)
+            probability, filtering = _probability(source)
             path = self._until(probability.get("exp"), self._translator)
-            if not is_initial:
-                raise _NoEffect("a property with a filter over other states than the initial ones")
+            starts = None if filtering is None else self._starts(filtering)
         except _NoEffect as reason:
             return Property(name, source.place, refusal=str(reason))
         except InputError as error:
             return Property(name, source.place, refusal=f"a property that cannot be read ({error})")
-        return Property(name, source.place, path, "min" if probability.get("op") == "Pmin" else "max")
+        return Property(name, source.place, path, "min" if probability.get("op") == "Pmin" else "max", starts=starts)
+
+    def _starts(self, filtering: JsonObject) -> Node | None:
+        """An effect is about runs from the initial states, so a filter can only narrow those."""
+        states = filtering.get("states", object, None)
+        if not _implies_initial(states) or _kind(states):
+            raise _NoEffect("a property with a filter over other states than the initial ones")
+        return None if _operator(states) == "initial" else self._translator.field(filtering, "states")
 
     def _until(self, path: object, translator: Translator) -> Until:
         if not isinstance(path, JsonObject) or _operator(path) not in ("U", "F"):
@@ -100,20 +106,27 @@ class Properties:
         return Until(left, sides[-1], *_step_bound(path, translator))
 
 
-def _probability(source: JsonObject) -> tuple[JsonObject, bool]:
-    """The operator Pmin or Pmax, and whether it is asked of the initial states."""
-    part, is_initial = source.get("expression"), True
+def _probability(source: JsonObject) -> tuple[JsonObject, JsonObject | None]:
+    """The operator Pmin or Pmax, and the filter around it."""
+    part, filtering = source.get("expression"), None
     if _operator(part) == "filter":
         check_keys(part, "op", "fun", "values", "states")
-        is_initial = _operator(part.get("states", object, None)) == "initial"
-        part = part.get("values")
+        filtering, part = part, part.get("values")
     if _operator(part) in _COMPARISONS:
         sides = [side for side in (part.get("left"), part.get("right")) if _kind(side)]
         part = sides[0] if len(sides) == 1 else part
     if _operator(part) not in _PROBABILITIES:
         raise _NoEffect(_kind(part) or "a property without a probability")
     check_keys(part, "op", "exp")
-    return part, is_initial
+    return part, filtering
+
+
+def _implies_initial(states: object) -> bool:
+    conjuncts = [states]
+    for each in conjuncts:
+        if isinstance(each, JsonObject) and _operator(each) == "∧":
+            conjuncts += [each.get("left"), each.get("right")]
+    return any(_operator(each) == "initial" for each in conjuncts)
 
 
 def _step_bound(path: JsonObject, translator: Translator) -> tuple[Node | None, bool]:

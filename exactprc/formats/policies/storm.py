@@ -85,5 +85,6 @@ def _destination(destination: Any, automaton: str, names: StormNames) -> Update:
     pairs = list(names.move_to(automaton, destination["location"]))
     for each in destination.get("assignments", ()):
         # One that has an index reads what others assign, so its text alone does not give its value.
-        pairs.append((str(each["ref"]), "" if each.get("index") else each.get("comment", "").partition(" <- ")[2]))
+        value = "" if each.get("index") else each.get("comment", "").partition(" <- ")[2]
+        pairs.append((names.our_name(str(each["ref"])) or str(each["ref"]), value))
     return Update(str(destination.get("probability", {"comment": 1}).get("comment", "")), tuple(pairs))

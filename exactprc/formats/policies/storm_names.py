@@ -3,14 +3,17 @@
 import json
 import re
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from exactprc.errors import InputError, suggestion
 from exactprc.formats.policies.rules import Valuation
+from exactprc.language.names import name_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import shorten
 
 _LOCATION = re.compile(r"_loc_(?:prism2jani_(.*)_|(.*))")
+_INDICES = re.compile(r"(?:_at_[0-9]+)*$")
 
 
 class StormNames:
@@ -25,7 +28,8 @@ class StormNames:
         self._location_keys = {found[1] or found[2]: key for key in keys if (found := _LOCATION.fullmatch(key))}
         self.is_jani = bool(self._location_keys)
         self._locations: dict[str, dict[str, int]] = {}
-        self._names = {key: self._our_name(key) for key in keys}
+        self.our_name = cache(self._our_name)
+        self._names = {key: self.our_name(key) for key in keys}
         self.unknown = sorted(key for key, name in self._names.items() if name is None)
         known = set(self._names.values())
         self._fixed = {}
@@ -38,7 +42,8 @@ class StormNames:
         spellings = [key]
         for automaton, location_key in sorted(self._location_keys.items()):
             spellings += [f"{automaton}_location"] if key == location_key else [key.removeprefix(f"{automaton}_")]
-        return next((name for each in spellings if (name := aliases.get(each, each)) in names), None)
+        ours = (name for each in spellings for name in (aliases.get(each, each), name_text(each), _element(each)))
+        return next((name for name in ours if name in names), None)
 
     def learn(self, automaton: str, location: str, written: dict[str, Any]) -> None:
         """A state gives the number of a location, and an edge that leaves it its name."""
@@ -68,3 +73,9 @@ class StormNames:
             if type(given[name]) is not type(domain[0]):
                 raise InputError(f"{place}: {name} cannot be {shorten(json.dumps(given[name]))}")
         return tuple(given[name] for name, _ in self._variables)
+
+
+def _element(key: str) -> str:
+    """Storm writes `a[0][1]` as `a_at_0_at_1`."""
+    array = _INDICES.sub("", key)
+    return name_text(array) + "".join(f"[{index}]" for index in key[len(array) :].split("_at_")[1:])

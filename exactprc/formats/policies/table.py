@@ -9,6 +9,7 @@ from exactprc.files import PathLike
 from exactprc.formats.policies.rules import Rule
 from exactprc.formats.tables.reader import Table, table_in
 from exactprc.formats.tables.records import Row
+from exactprc.language.names import unescaped
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP, Value, Variable, value_text
 from exactprc.model.steps import COUNTER
@@ -26,7 +27,7 @@ def table_rules(text: str, path: PathLike, model: ParametricMDP, limits: Limits)
     counter, action = model.source.counter, _action_column(model)
     variables = [each for each in model.variables if each.name != counter]
     names = [each.name for each in variables]
-    table = table_in(text, path, limits, names=[*names, action], aliases=model.vocabulary.aliases)
+    table = table_in(text, path, limits, names=[*names, action], aliases=_other_spellings(model))
     columns = table.columns([*names, action], [counter or COUNTER])
     if not counter and COUNTER in columns and COUNTER not in names:
         raise InputError(f"{path} has a column '{COUNTER}', but steps are counted only if the effect has a step bound")
@@ -49,6 +50,13 @@ def table_text(model: ParametricMDP, choices: Iterable[tuple[int, int]]) -> str:
     for values, position, state in sorted((model.valuations[state], at, state) for state, at in choices):
         writer.writerow([*map(value_text, values), model.choice_name(state, position)])
     return stream.getvalue()
+
+
+def _other_spellings(model: ParametricMDP) -> dict[str, str]:
+    """A cell of the header needs no backticks or escapes."""
+    names = [each.name for each in model.variables]
+    plain = {text: name for name in names for text in (unescaped(name), unescaped(name).replace("`", ""))}
+    return {text: name for text, name in plain.items() if text not in names} | dict(model.vocabulary.aliases)
 
 
 def _action_column(model: ParametricMDP) -> str:
