@@ -21,7 +21,15 @@ Fingerprint = dict[str, str]
 """Each part by the name that a message gives it. A value is `DIGEST`, or `DIGEST TEXT` if there is a text to show."""
 
 _BUILT = "the model"
-_MAKE_THE_MODEL = {"the model file", "the effect", "the constants", "the parameters", "the repairs", "the question"}
+_MAKE_THE_MODEL = {
+    "the model file",
+    "the property file",
+    "the effect",
+    "the constants",
+    "the parameters",
+    "the repairs",
+    "the question",
+}
 _BATCH = 10_000
 
 
@@ -31,6 +39,7 @@ def fingerprint(study: Study) -> Fingerprint:
     return {
         "the version of exactprc": _shown(version.VERSION),
         "the model file": digest([source.sha256]),
+        "the property file": digest([source.files[0][1] if source.properties else ""]),
         "the effect": _shown(source.effect),
         "the constants": _shown(constants or "none"),
         "the parameters": _shown(",".join(model.parameters) or "none"),

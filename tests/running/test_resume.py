@@ -114,6 +114,14 @@ def test_a_changed_model_or_version_is_refused(study, monkeypatch):
     assert "the model file." in study.run("--resume", code=2).err
 
 
+def test_a_changed_label_of_a_property_file_is_refused(study, tmp_path):
+    (path := tmp_path / "labels.props").write_text('label "mine" = s=3;')
+    flags = ("--properties", path, "--among", '"mine"')
+    study.interrupt(25, *flags)
+    path.write_text('label "mine" = s=2;')
+    assert "the property file" in study.run(*flags, "--resume", code=2).err
+
+
 def test_supplied_samples_are_compared_to_the_last_digit():
     def of(value):
         return fingerprint(make_study(small_study().model, samples=[{"p": value, "q": "1/2"}], validation=0))
