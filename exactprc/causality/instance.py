@@ -160,10 +160,7 @@ class Instance:
 
         A wrong start costs too much at EXACT.
         """
-        first = self._precisions[0]
         if self._guide and bits != EXACT and (theirs := self._guide.stage(bits)):
-            if bits != first and (coarse := self._guide.stage(first)) and (own := self.stage(first)):
-                return list(map(_carried_over, own.policies, coarse.policies, theirs.policies))
             return theirs.policies
         coarser = [each for each in self._precisions[:-1] if each < bits or bits == EXACT]
         last = next(filter(None, map(self.stage, reversed(coarser))), None)
@@ -228,10 +225,5 @@ class Instance:
         """V's policy at `stage`, with the changes that the coin called for at the last precision."""
         for source in reversed(self.stages.values()):
             if source and (solved := source.solved.get(question)):
-                return _carried_over(stage.max_risk.choices, source.max_risk.choices, solved.choices)
+                return np.where(source.max_risk.choices == solved.choices, stage.max_risk.choices, solved.choices)
         return None
-
-
-def _carried_over(policy: Indices, before: Indices, after: Indices) -> Indices:
-    """`policy`, with the changes from `before` to `after` wherever it is like `before`."""
-    return np.where(policy == before, after, policy)

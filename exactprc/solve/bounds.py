@@ -1,6 +1,6 @@
 """Short rational bounds on the optimum of a program."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -10,13 +10,13 @@ from exactprc.model import masks
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.sparse import distances
-from exactprc.solve.enclosure import Enclosure, Numbers
+from exactprc.solve.enclosure import FLOAT_BITS, Enclosure, Numbers
 from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
 from exactprc.solve.refinement import Refinement
 
 _USEFUL_BITS = 20
-_PLATEAU_BITS = (38, 32, 26, 20)
+_PLATEAU_BITS = (10, 16, 22, 28)  # by how much neighbours may differ, in bits above the last
 
 
 def enclose(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> Enclosure | None:
@@ -26,8 +26,9 @@ def enclose(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -
     every, one = (known.highs, known.lows) if program.maximise else (known.lows, known.highs)
     found = _attempt(_directly, mdp, program, known, start)
     if len(options.choices) > options.size and (not found or found.width() > scale >> _USEFUL_BITS):
-        attempts = found, _attempt(_by_plateaus, mdp, program, known, start)
-        found = min(filter(None, attempts), key=_Bounds.width, default=None)
+        found = min(
+            filter(None, [found, *_despite_dawdling(mdp, program, known, start)]), key=_Bounds.width, default=None
+        )
     if not found:
         return None
     least = -scale if program.signed else 0
@@ -61,7 +62,17 @@ def _directly(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices)
     return _Bounds(search.bound_every_option(), search.bound_basis(), search.basis)
 
 
-def _by_plateaus(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> _Bounds:
+def _despite_dawdling(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> Iterator[_Bounds | None]:
+    yield (coarse := _attempt(_by_plateaus, mdp, program, known, start, FLOAT_BITS))
+    if coarse and known.bits > FLOAT_BITS:
+        # A finer reward may be less than the risk of a step, and then it is only the start that dawdled.
+        policy = known.choices.copy()
+        program.adopt(policy, coarse.basis)
+        fine = _attempt(_directly, mdp, program, known, policy)
+        yield fine or _attempt(_by_plateaus, mdp, program, known, policy, min(known.bits, FLOAT_BITS + 16))
+
+
+def _by_plateaus(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices, bits: int) -> _Bounds:
     """For models in which a policy can dawdle for ages at next to no risk, and so pile up the rewards of its steps.
 
     The policy is found with a cost on each step instead. The other bound is made constant on each *plateau* of
@@ -69,18 +80,18 @@ def _by_plateaus(mdp: ExactMDP, program: Program, known: Enclosure, start: Indic
     """
     search = Refinement(mdp, program, known, start)
     try:
-        search.hurry()
+        search.hurry(bits)
     except NoHint:  # the start itself dawdles
         search = Refinement(mdp, program, known, _likeliest_way_out(mdp, program))
-        search.hurry()
+        search.hurry(bits)
     for_one = search.bound_basis()
     widest = np.full_like(for_one, known.scale if program.maximise else 0)
     found = _Bounds(widest, for_one, search.basis)
     policy = known.choices.copy()
     program.adopt(policy, search.basis)
-    for bits in _PLATEAU_BITS:
+    for coarser in _PLATEAU_BITS:
         with suppress(NoHint):
-            merged = program.with_plateaus(for_one, known.scale >> bits)
+            merged = program.with_plateaus(for_one, known.scale >> (bits - coarser))
             for_every = Refinement(mdp, merged, known, policy).bound_every_option()
             return found._replace(for_every=for_every)
     return found

@@ -49,10 +49,14 @@ class Refinement:
             self._correct(self._side * self._hints.maximise(self._gains + self._room))
         raise NoHint
 
-    def hurry(self) -> None:
-        """Find instead a basis that is optimal if each step has a small cost."""
-        self._begin(-self._room * max(1.0, self._scale / 2.0**FLOAT_BITS))
+    def hurry(self, bits: int) -> None:
+        """Find instead a basis that is optimal if each step costs a few units of the last of `bits` bits."""
+        cost, first_cost = (self._room * max(1.0, self._scale / 2.0**each) for each in (bits, FLOAT_BITS))
+        self._begin(-first_cost)
         _, self._gains = self._averages.gains(self._values, self._side)
+        if cost < first_cost:
+            self._correct(self._side * self._hints.maximise(self._gains - cost))
+            _, self._gains = self._averages.gains(self._values, self._side)
 
     def bound_basis(self) -> Numbers:
         """After either, the bound on the other side: for each unknown state, a value that the basis attains."""

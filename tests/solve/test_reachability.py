@@ -104,4 +104,4 @@ def test_a_policy_that_can_dawdle_for_ages_does_not_spoil_the_bounds(bits, maxim
     for start in (None, inwards):
         found = risk(mdp, bits, maximise=maximise, start=start)
         assert_encloses(mdp, found, maximise=maximise)
-        assert found.upper[0] - found.lower[0] < found.scale >> 30
+        assert found.upper[0] - found.lower[0] < found.scale >> (30 if bits == PRECISIONS[0] else 45)
