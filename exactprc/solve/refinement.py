@@ -34,7 +34,7 @@ class Refinement:
         self._averages = averages = Averages(mdp, options, known.bits)
         self._room = slack(options)
         self.basis = program.basis(start)
-        self._hints = FloatProgram(program, averages.floats, self.basis, _RECENT.setdefault(mdp, {}))
+        self._hints = FloatProgram(program, averages.floats, self.basis, _recent_factors(mdp))
         self._values = np.zeros((averages.count, options.width), np.int64)
         self._set_outer(self._outer_for_every)
         self._gains = np.zeros(len(options.owners))
@@ -91,6 +91,13 @@ class Refinement:
     def _rounds(self) -> int:
         """A round gains up to FLOAT_BITS, and fewer where paths are long."""
         return 2 + self._scale.bit_length() // 12
+
+
+def _recent_factors(mdp: ExactMDP) -> Recent:
+    """Only those of one sample are kept, since factors are large and guides live long."""
+    if mdp not in _RECENT:
+        _RECENT.clear()
+    return _RECENT.setdefault(mdp, {})
 
 
 def slack(options: Options) -> int:
