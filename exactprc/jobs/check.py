@@ -8,6 +8,7 @@ from pathlib import Path
 from exactprc import settings
 from exactprc.causality.claims import Claim
 from exactprc.causality.counterexamples import counterexample
+from exactprc.causality.results import warn_of_no_effect
 from exactprc.certificate.digest import claim_seed
 from exactprc.certificate.writer import warn_if_large, write_claim_certificate
 from exactprc.errors import InputError, warn
@@ -99,6 +100,8 @@ def run_check(
     risk = (1 - study.beta) / len(claims)
     _warn_if_too_few(study, risk)
     warn_of_samples(study)
+    if not study.model.effect:
+        warn_of_no_effect(study.model)
     if certificate is not None:
         warn_if_large(certificate, study, claims)
     with Workers(study, execution) as workers:

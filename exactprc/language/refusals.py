@@ -24,6 +24,8 @@ _WAYS_OUT = {
 _COMMENT_OR_QUOTED = re.compile(r'//[^\n]*|"[^"\n]*"|`[^`\n]*`')
 _OTHER_MODEL_TYPE = re.compile(rf"(?:\A|;|\bendmodule)\s*({'|'.join(_WAYS_OUT)})\b(?!\s*[^\s\w])")
 _ADDED_UPDATE = re.compile(r"\)\s*(\+)\s*\(\s*\w+\s*(')")
+_OURS = {"==": "=", "&&": "&", "and": "&", "||": "|", "or": "|", "not": "!"}
+_BORROWED_OPERATOR = re.compile(r"(==|&&|\|\||\b(?:and|or|not)\b)\s*")
 _CLOCK = re.compile(r":\s*(clock)\s*;")
 _UNRESERVED = {"SYSTEM", "LABEL", "GLOBAL", "FORMULA", "RATE", "PROB"}
 _OPENERS = ("mdp", "dtmc", "const", "formula", "label", "global", "module", "rewards", "init", "system")
@@ -75,6 +77,8 @@ def syntax_error(error: UnexpectedCharacters | UnexpectedToken, text: str, file_
     token = error.token
     if file_name and (fault := _misjoined_updates(text, file_name, token.start_pos or 0)):
         return fault
+    if not file_name and (fault := _borrowed_operator(text, token.start_pos or 0)):
+        return fault
     ended = token.type == "$END"
     place = position(file_name, token.line, token.end_column or 1 if ended else token.column)
     found = "the end of the text" if ended else '"\'"' if token == "'" else f"'{shorten(token)}'"
@@ -93,6 +97,14 @@ def _misjoined_updates(text: str, file_name: str, offset: int) -> InputError | N
                 f"{_place(text, file_name, match.start(1))}: syntax error at '+'; join updates with '&', "
                 "or give each branch a probability, as in 0.5:(x'=1) + 0.5:(x'=2)"
             )
+    return None
+
+
+def _borrowed_operator(text: str, offset: int) -> InputError | None:
+    """The parser stops within an operator of another language, or at the token after it."""
+    for match in _BORROWED_OPERATOR.finditer(_code(text)):
+        if match.start() <= offset <= match.end():
+            return InputError(f"column {match.start() + 1}: syntax error at '{match[1]}'; write {_OURS[match[1]]}")
     return None
 
 

@@ -55,6 +55,11 @@ def test_a_counterexample_names_the_start_that_the_policy_picks(study):
     assert choice == {"state": "start", "action": "#2", "origin": "the initial state k=1"}
 
 
+def test_a_claim_about_an_impossible_effect_fails_with_a_warning(study):
+    done = run("check", study(), "--effect", "k=4", "--cause", "k=1")
+    assert done.code == 1 and "the effect k=4 cannot be reached" in done.err
+
+
 def test_observe_tells_a_label_from_the_variable_of_that_name(study):
     model = exactprc.load_model(study())
     assert (observable(model, ['"k"']), observable(model, ["k"])) == (('"k"',), ("k",))

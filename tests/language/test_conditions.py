@@ -36,6 +36,10 @@ def test_a_condition_uses_the_names_of_the_model_and_leaves_out_the_effect(robot
     ("text", "words"),
     [
         ("x=", "column 3: syntax error"),
+        ("x==1", "column 2: syntax error at '=='; write =$"),
+        ("x=1 && on", "column 5: syntax error at '&&'; write &$"),
+        ("x=1 or on", "column 5: syntax error at 'or'; write [|]$"),
+        ("not on", "column 1: syntax error at 'not'; write !$"),
         ("x+1", "not true or false"),
         ("p>0.5", "uses the parameter p"),
         ("odds>1", "uses the parameter p"),
