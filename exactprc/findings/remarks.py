@@ -68,7 +68,7 @@ def advice(
 ) -> tuple[str, ...]:
     remedy = narrowing(study.model)
     if not findings:
-        return (_why_no_cause(supports, patterns, risks, remedy) or _why_no_finding(study, patterns, among),)
+        return (_why_no_cause(study.model, supports, patterns, risks) or _why_no_finding(study, patterns, among),)
     if remedy and any(each.may_be_certain for each in risks):
         return (f"Some policy makes the effect certain, which leaves few causes, and late ones. {remedy}",)
     if remedy and not any(each.recall for each in findings):
@@ -87,24 +87,32 @@ def _uncertain(support: Support) -> Mask:
 
 
 def _why_no_cause(
-    supports: Sequence[Support], patterns: Sequence[Pattern], risks: Sequence[Risk], remedy: str
+    model: ParametricMDP, supports: Sequence[Support], patterns: Sequence[Pattern], risks: Sequence[Risk]
 ) -> str | None:
     if any(pattern.causes for pattern in patterns):
         return None
+    remedy, is_fixed = narrowing(model), model.source.policy is not None
+    under = "under this policy" if is_fixed else "under every policy"
     if not any(support.effect for support in supports):
+        if is_fixed:
+            return (
+                "The effect is impossible under this policy: no run reaches it at any search sample. "
+                "Try another controller, or check --effect and the constants."
+            )
         return "The effect is impossible: no run reaches it at any search sample. Check --effect and the constants."
     if all(each.lower == "1/1" for each in risks):
         return (
-            "The effect is certain under every policy, so nothing can make it more likely. "
+            f"The effect is certain {under}, so nothing can make it more likely. "
             "Ask about it happening soon, as in --effect 'F<=20 ...', or before something else, as in 'a U b'."
         )
-    if all((masks.at_risk(support) == support.is_effect).all() for support in supports):
+    if deciding_states(model) and all((masks.at_risk(support) == support.is_effect).all() for support in supports):
         return (
             "The effect is avoidable from everywhere: from each state some policy is sure to stay clear of it, so no "
             "state raises its probability under every policy. If you mean one controller, fix it with --policy FILE, "
             "or with a property for it to optimise."
         )
-    reason = "At no search sample does a state raise the probability of the effect under every policy."
+    reason = "At no search sample does a state raise the probability of the effect"
+    reason += " under every policy." if remedy else f" {under}."
     if remedy:
         certain = " Some policy even makes the effect certain." * any(each.may_be_certain for each in risks)
         return f"{reason}{certain} {remedy}"

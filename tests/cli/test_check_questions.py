@@ -60,6 +60,14 @@ def test_a_claim_about_an_impossible_effect_fails_with_a_warning(study):
     assert done.code == 1 and "the effect k=4 cannot be reached" in done.err
 
 
+@pytest.mark.parametrize(("policy", "words"), [("safest", "impossible"), ("Pmax=? [ F s=1 ]", "certain")])
+def test_an_empty_answer_under_a_fixed_policy_speaks_of_that_policy_alone(tmp_path, policy, words):
+    (path := tmp_path / "m.prism").write_text(
+        "mdp module m s : [0..2]; [a] s=0 -> (s'=1); [b] s=0 -> (s'=2); endmodule"
+    )
+    assert f"The effect is {words} under this policy" in run("analyze", path, "--effect", "s=1", "--policy", policy).out
+
+
 def test_observe_tells_a_label_from_the_variable_of_that_name(study):
     model = exactprc.load_model(study())
     assert (observable(model, ['"k"']), observable(model, ["k"])) == (('"k"',), ("k",))
