@@ -3,6 +3,7 @@
 import contextlib
 import io
 import multiprocessing
+import os
 import resource
 import subprocess
 import sys
@@ -54,14 +55,14 @@ def cpu_timed(function, *arguments, **options):
 
 
 def command(*arguments):
-    """The seconds on the clock that `exactprc` takes with these arguments, and its output."""
-    start = time.perf_counter()
+    """The CPU seconds that `exactprc` takes with these arguments, and its output."""
+    start = sum(os.times()[2:4])
     done = subprocess.run(
         [sys.executable, "-m", "exactprc", *map(str, arguments)], cwd=ROOT, capture_output=True, text=True, check=False
     )
     if done.returncode:
         raise RuntimeError(f"exactprc {arguments[0]} ended with {done.returncode}: {done.stderr}")
-    return time.perf_counter() - start, done.stdout
+    return sum(os.times()[2:4]) - start, done.stdout
 
 
 def in_process(*arguments):

@@ -23,9 +23,9 @@ def commands(quick, _models):
         certificate = Path(folder, "grid.cert")
         rows = [
             ["`exactprc --help`", timed("--help")],
-            ["`analyze` on the tank", timed("analyze", EXAMPLES / "tank.toml")],
-            ["`analyze` on the two-way grid", timed("analyze", STUDY)],
-            ["the same with `--certificate`", timed("analyze", STUDY, "--certificate", certificate)],
+            ["`analyze` on the tank", timed("analyze", EXAMPLES / "tank.toml", "--jobs", 1)],
+            ["`analyze` on the two-way grid", timed("analyze", STUDY, "--jobs", 1)],
+            ["the same with `--certificate`", timed("analyze", STUDY, "--jobs", 1, "--certificate", certificate)],
             [f"`verify` on its {certificate.stat().st_size / 1e6:.1f} MB", timed("verify", certificate)],
         ]
     return table(HEADER, rows)
