@@ -26,8 +26,11 @@ class CheckCommand:
             # Or an optimal policy would be chosen anew, at the mean of those rows.
             if (policy := study.model.source.policy) and policy.point:
                 given["policy_at"] = [",".join(f"{name}={value}" for name, value in policy.point.items())]
-        elif given.get("validation"):
-            given["samples"] = given["validation"]
+        elif len(study.validation) not in (0, len(study.search)):
+            given["samples"] = len(study.validation)
+        self._inherited = [
+            flag for flag, level in (("--recall", study.recall), ("--precision", study.precision)) if level
+        ]
         model = f"./{arguments.model}" if arguments.model.startswith("-") else arguments.model
         self._words = ["exactprc", "check", model]
         for name, value in given.items():
@@ -37,7 +40,9 @@ class CheckCommand:
                 ]
 
     def text(self, flags: Sequence[str]) -> str:
-        return shlex.join([*self._words, *flags])
+        """A level that `flags` leave out is 0, whatever the study file asks for."""
+        zeros = [word for flag in self._inherited if flag not in flags for word in (flag, "0")]
+        return shlex.join([*self._words, *flags, *zeros])
 
 
 def _flag(name: str, value: object) -> list[str]:

@@ -233,7 +233,7 @@ def claim_flags(claim: Finding | Mend) -> Sequence[str]:
 def finding_flags(study: Study, finding: Finding) -> list[str]:
     """If it fails at some samples, they ask only for a share that another check is all but sure to show."""
     size, flags = len(study.validation), list(claim_flags(finding))
-    if finding.at_least is None or finding.count == size:
+    if finding.at_least is None or (finding.count == size and not study.at_least):
         return flags
     unlucky = int(finding.at_least * size)
     part = rounded(lower_bound(size, size - unlucky, 1 - study.beta), 2)

@@ -1,0 +1,31 @@
+"""A printed command asks what the text above it says, whatever else the study file asks for."""
+
+import shlex
+
+import pytest
+
+from tests.commands import run
+
+SHORTCUT = """mdp const double p;
+module m s : [0..3];
+[long] s=0 -> p : (s'=1) + 1-p : (s'=3);
+[short] s=0 -> 0.1 : (s'=2) + 0.9 : (s'=3);
+[] s=1 -> 0.9 : (s'=2) + 0.1 : (s'=3);
+endmodule"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "law", "command", "wanted"),
+    [
+        ("validation = 60", "discrete(0, 0.1, 0.2, 0.3, 0.4)", ["analyze"], "--samples 60"),
+        ("recall = 0.5\nat_least = 0.99", "uniform(0.1, 0.3)", ["analyze"], "--recall 0"),
+        ("recall = 0.5", "uniform(0.1, 0.3)", ["check", "--cause", "s=1"], "--recall 0"),
+    ],
+)
+def test_the_printed_command_holds(tmp_path, keys, law, command, wanted):
+    (tmp_path / "m.prism").write_text(SHORTCUT)
+    head = 'model = "m.prism"\neffect = "s=2"\nsamples = 5\n'
+    (study := tmp_path / "m.toml").write_text(f'{head}{keys}\n[parameters]\np = "{law}"\n')
+    printed = run(*command, study).out.partition(":  exactprc ")[2].splitlines()[0]
+    assert f" {wanted} " in printed + " "
+    assert run(*shlex.split(printed)).code == 0
