@@ -123,7 +123,8 @@ def overall_guarantee(study: Study, analysis: Analysis) -> str:
         return ""
     if explained is None:
         remedy = "leave out --validation 0" if study.distribution else "hold rows back for --validation-file"
-        return f"Not validated, so none of this is guaranteed. For a guarantee, {remedy}, or run the check."
+        check = "run the check" if study.distribution else "run the check on other rows than these"
+        return f"Not validated, so none of this is guaranteed. For a guarantee, {remedy}, or {check}."
     if reused := reused_rows(study):
         return reused
     if len(findings) == 1 and not explained.without_cause:
