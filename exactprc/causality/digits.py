@@ -11,8 +11,11 @@ from exactprc.causality.stage import Stage
 from exactprc.model.parametric import INITIAL
 from exactprc.rationals import Approximation, decimal_text, to_fraction
 from exactprc.solve.enclosure import Enclosure
+from exactprc.solve.reachability import PRECISIONS
 
 SHOWN_DIGITS = 9
+SMALL_MODEL = 2000
+"""Up to so many states, an exact solution is worth a nicer number."""
 
 Pair = tuple[fmpq, fmpq]
 """A lower and an upper bound."""
@@ -77,10 +80,17 @@ def interval(pairs: Iterable[Pair]) -> Interval:
 
 
 def sharp_stage(instance: Instance) -> Stage:
-    """The cheapest one that has W(s0) and V(s0) to six digits, however small they are."""
+    """The cheapest one that has W(s0) and V(s0) to six digits, however small they are.
+
+    A large model makes do with the finest rounded one, since its exact solution may never end.
+    """
 
     def is_sharp(risk: Enclosure) -> bool:
         low, high = risk.at(INITIAL)
         return bool((high - low) * _SHARP <= low)
 
-    return next(stage for stage in instance.all_stages() if is_sharp(stage.min_risk) and is_sharp(stage.max_risk))
+    finest = None
+    for finest in filter(None, map(instance.stage, PRECISIONS[:-1])):
+        if is_sharp(finest.min_risk) and is_sharp(finest.max_risk):
+            return finest
+    return finest if finest and len(instance.support.order) > SMALL_MODEL else instance.exact

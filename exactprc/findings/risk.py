@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from exactprc.causality.digits import Interval, bounds_at, leading_digits, rounded, sharp_stage
+from exactprc.causality.digits import SMALL_MODEL, Interval, bounds_at, leading_digits, rounded, sharp_stage
 from exactprc.causality.instance import Instance
 from exactprc.model.parametric import INITIAL
 from exactprc.rationals import to_fraction
 
 _DIGITS = 3
-_SMALL_MODEL = 2000
 
 
 class Risk(NamedTuple):
@@ -27,7 +26,7 @@ def risk_at(instance: Instance) -> Risk:
     stage = sharp_stage(instance)
     most = bounds_at(stage.max_risk, INITIAL)
     low, high = to_fraction(bounds_at(stage.min_risk, INITIAL)[0]), to_fraction(most[1])
-    if len(instance.support.order) <= _SMALL_MODEL:
+    if len(instance.support.order) <= SMALL_MODEL:
         low = leading_digits((bounds_at(each.min_risk, INITIAL) for each in instance.all_stages()), _DIGITS)
         high = leading_digits((bounds_at(each.max_risk, INITIAL) for each in instance.all_stages()), _DIGITS)
     texts = (_text(rounded(low, _DIGITS)), _text(min(rounded(high, _DIGITS, up=True), Fraction(1))))
