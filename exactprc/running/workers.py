@@ -114,26 +114,30 @@ class Workers:
         finished: Callable[[int, Result], None] | None,
     ) -> Generator[Result, None, None]:
         """Work in this process, until it is clear that the rest is better done by others."""
-        seconds, can_leave = 0.0, True
+        first, later, can_leave = 0.0, 0.0, True
         for done, position in enumerate(positions):
-            if can_leave and (self._crew or self._pool_pays(done, seconds, len(positions) - done)):
+            if can_leave and (self._crew or self._pool_pays(done, first, later, len(positions) - done)):
                 if packed := _packed(function):
                     yield from Spread(self._crew or self._start_pool(), packed, tasks, positions[done:], finished)
                     return
                 can_leave = False
             start = time.perf_counter()
             result = function(self.workbench, tasks[position])
-            seconds += time.perf_counter() - start
+            seconds = time.perf_counter() - start
+            first, later = (first, later + seconds) if done else (seconds, 0.0)
             if finished:
                 finished(position, result)
             yield result
 
-    def _pool_pays(self, done: int, seconds: float, left: int) -> bool:
+    def _pool_pays(self, done: int, first: float, later: float, left: int) -> bool:
+        """The `first` task also pays for imports and the graph, so the rest are judged by the `later` ones."""
         if min(self._jobs, left) < 2:
             return False
         if self.execution.jobs or len(self.study.model.valuations) >= _LARGE_MODEL_STATES:
             return True
-        return seconds > _TRIAL_SECONDS and seconds / done * left > _WORTH_A_POOL_SECONDS
+        if first > _WORTH_A_POOL_SECONDS:
+            return True
+        return later > _TRIAL_SECONDS and later / (done - 1) * left > _WORTH_A_POOL_SECONDS
 
     def _start_pool(self) -> Crew:
         self._crew = Pool(pack(self.study), self._jobs)

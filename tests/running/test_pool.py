@@ -93,8 +93,8 @@ def test_a_worker_that_cannot_start_is_an_error(monkeypatch, tmp_path):
 def test_by_default_only_long_work_goes_to_other_processes(monkeypatch):
     monkeypatch.setattr("exactprc.running.workers.usable_cores", lambda: 2)
     with Workers(small_study(), Execution(jobs=None)) as workers:
-        assert set(workers.map("short", tasks.process, [0] * 5)) == {os.getpid()}
-        first, *others = workers.map("long", tasks.process, [0.2] + [0] * 20)
+        assert set(workers.map("short", tasks.process, [0.2] + [0] * 20)) == {os.getpid()}
+        _, first, *others = workers.map("long", tasks.process, [0, 0.2] + [0] * 20)
     assert first == os.getpid() and first not in others
 
 
