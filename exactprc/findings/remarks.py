@@ -1,16 +1,17 @@
 """What the graph and the verdicts prove about a finding, and why there may be none."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from exactprc.causality import sets
 from exactprc.causality.claims import first_hits
+from exactprc.causality.instance import Instance
 from exactprc.findings.risk import Risk
 from exactprc.language.conditions import Condition
 from exactprc.model import masks
 from exactprc.model.bitsets import BitSet, bits_of
-from exactprc.model.exact import Instantiator, Support
+from exactprc.model.exact import Support
 from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.model.sparse import Mask
 from exactprc.pac.outcomes import Pattern
@@ -39,23 +40,20 @@ def certain_hits(support: Support, condition: Condition) -> set[bool]:
     return set((~_uncertain(support)[list(first_hits(support, condition))]).tolist())
 
 
-def has_best_recall(
-    instantiate: Instantiator, patterns: Iterable[Pattern], condition: Condition, among: Condition | None
-) -> bool:
-    """Whether at each of the `patterns`, every failure that passes any eligible cause passes the condition too.
+def eligible(support: Support, among: Condition | None) -> Mask:
+    """The states that may be first hits."""
+    if among is None:
+        return support.is_reachable
+    return support.remember(("eligible", among.states), lambda: support.mask(among.states))
+
+
+def has_best_recall(instance: Instance, condition: Condition, among: Condition | None) -> bool:
+    """Whether every failure that passes any eligible cause passes the condition too.
 
     Each member of a joint cause is a cause alone or an exact tie, so no cause is left out.
     """
-
-    eligible = BitSet.of(among.states) if among else None
-
-    def is_best(pattern: Pattern) -> bool:
-        escaping = BitSet(bits_of(sets.escaping(instantiate.support(pattern.vanishing), condition.states)))
-        unwarned = escaping if eligible is None else escaping & eligible
-        return pattern.causes.isdisjoint(unwarned) and pattern.ties.isdisjoint(unwarned)
-
-    distinct = set(patterns)
-    return bool(distinct) and all(map(is_best, distinct))
+    unwarned = sets.escaping(instance.support, condition.states) & eligible(instance.support, among)
+    return not (unwarned & (instance.cause_mask | instance.tie_mask)).any()
 
 
 def advice(
@@ -83,7 +81,9 @@ def advice(
 
 def _uncertain(support: Support) -> Mask:
     """The states with W < 1: a path leads on to one from which the effect can be avoided."""
-    return masks.ancestors(support, support.is_reachable & ~masks.at_risk(support))
+    return support.remember(
+        "uncertain", lambda: masks.ancestors(support, support.is_reachable & ~masks.at_risk(support))
+    )
 
 
 def _why_no_cause(
@@ -120,8 +120,8 @@ def _why_no_cause(
 
 
 def _why_no_finding(study: Study, patterns: Sequence[Pattern], among: Condition | None) -> str:
-    eligible = BitSet.of(among.states if among else ())
-    if among and all(pattern.causes.isdisjoint(eligible) for pattern in patterns):
+    allowed = BitSet.of(among.states if among else ())
+    if among and all(pattern.causes.isdisjoint(allowed) for pattern in patterns):
         return "There are causes, but at no search sample does one satisfy --among. Widen it, or leave it out."
     limits = [
         *(["in the names of --observe"] if study.observe is not None else []),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 
 from exactprc.causality.claims import Claim
 from exactprc.findings import remarks
@@ -11,8 +12,9 @@ from exactprc.findings.evidence import Evidence
 from exactprc.findings.placing import MOST_PARAMETERS, fitted_region
 from exactprc.findings.proposal import Proposal, Proposer
 from exactprc.findings.risk import Risk, overall
+from exactprc.findings.trials import Held, Trial
 from exactprc.language.conditions import Condition
-from exactprc.pac.claims import Faults, FindingsTally
+from exactprc.pac.claims import FindingsTally, tally_findings
 from exactprc.pac.results import Analysis, Explained, Finding
 from exactprc.pac.search import Run
 from exactprc.rationals import Point
@@ -45,19 +47,24 @@ class Survey:
         found = self.proposer.proposals(self.wanted, self._study.precision or Fraction(0))
         return sorted(found, key=lambda each: -self.proposer.evidence.weights[each.kinds].sum())
 
-    def best_first(self, faults: Sequence[Faults]) -> list[Faults]:
-        """Order the proposals by how often they held in validation, which changes no bound, and `faults` with them."""
-        order = sorted(range(len(self.proposals)), key=lambda i: sum(each[i] is not None for each in faults))
-        self.proposals = [self.proposals[i] for i in order]
-        return [[each[i] for i in order] for each in faults]
-
     @property
     def claims(self) -> list[Claim]:
         return [proposal.claim for proposal in self.proposals]
 
-    def described(self, run: Run, tally: FindingsTally | None) -> Analysis:
-        """The analysis of `run`, now validated, with the findings. `tally` is None if there was no validation."""
-        findings = tuple(self._finding(run, tally, position) for position in range(len(self.proposals)))
+    def conclude(self, run: Run, trials: Sequence[Trial]) -> tuple[Analysis, FindingsTally | None]:
+        """The analysis of `run` with the findings, and their tally unless there was no validation."""
+        held = [[trial.held[i] for trial in trials] for i in range(len(self.proposals))]
+        # To put first those that held most often changes no bound.
+        order = sorted(range(len(held)), key=lambda i: held[i].count(None))
+        self.proposals = [self.proposals[i] for i in order]
+        holds = [tuple(trial.held[i] is not None for i in order) for trial in trials]
+        without_cause = [trial.without_cause for trial in trials]
+        is_counted = trials and self.wanted
+        tally = tally_findings(self.claims, holds, without_cause, self._among, self._study.beta) if is_counted else None
+        findings = tuple(self._finding(tally, position, held[i]) for position, i in enumerate(order))
+        return self._described(run, findings, tally), tally
+
+    def _described(self, run: Run, findings: tuple[Finding, ...], tally: FindingsTally | None) -> Analysis:
         vanishing = list(dict.fromkeys(pattern.vanishing for pattern in self._patterns))
         supports = [self._workbench.instantiate.support(each) for each in vanishing]
         advice = remarks.advice(self._study, supports, self._patterns, self._risks, self._among, findings)
@@ -76,14 +83,10 @@ class Survey:
         surest = self.proposer.surest(best)
         return next((level for level in _SURER if 6 * best.claim.precision < 5 * level and level <= surest), None)
 
-    def _finding(self, run: Run, tally: FindingsTally | None, position: int) -> Finding:
-        proposal, evidence = self.proposals[position], self.proposer.evidence
-        claim, instantiate = proposal.claim, self._workbench.instantiate
-        holds = [each[position] for each in tally.holds] if tally else []
-        held = {outcome.pattern for outcome, each in zip(run.validation, holds, strict=True) if each}
-        patterns = held or {pattern for pattern, each in zip(evidence.patterns, proposal.kinds, strict=True) if each}
-        supports = map(instantiate.support, {pattern.vanishing for pattern in patterns})
-        certain = {each for support in supports for each in remarks.certain_hits(support, claim.condition)}
+    def _finding(self, tally: FindingsTally | None, position: int, trials: Sequence[Held | None]) -> Finding:
+        proposal, held = self.proposals[position], list(filter(None, trials))
+        claim, holds = proposal.claim, [each is not None for each in trials]
+        certain = {each for trial in held for each in trial.certain} or self._certain_in_search(proposal)
         is_placed = holds and not all(holds) and 0 < len(self._study.model.needed_parameters) <= MOST_PARAMETERS
         return Finding(
             condition=claim.condition.text,
@@ -94,10 +97,14 @@ class Survey:
             at_least=tally.bounds[position] if tally else None,
             is_certain=certain == {True},
             is_partly_certain=len(certain) == 2,
-            has_best_recall=claim.recall == 1
-            or remarks.has_best_recall(instantiate, held, claim.condition, self._among),
+            has_best_recall=all(each.has_best_recall for each in held) if held else claim.recall == 1,
             fitted_region=fitted_region(self._points, holds[:_MOST_POINTS]) if is_placed else None,
         )
+
+    def _certain_in_search(self, proposal: Proposal) -> set[bool]:
+        patterns = compress(self.proposer.evidence.patterns, proposal.kinds)
+        supports = map(self._workbench.instantiate.support, {pattern.vanishing for pattern in patterns})
+        return {each for support in supports for each in remarks.certain_hits(support, proposal.claim.condition)}
 
     @cached_property
     def _points(self) -> list[Point]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +13,15 @@ from exactprc.findings.comparisons import observable
 from exactprc.findings.curve import precision_curve
 from exactprc.findings.risk import Risk, risk_at
 from exactprc.findings.survey import Survey
+from exactprc.findings.trials import run_trials
 from exactprc.jobs.loading import Sample, exact_point, load_study
 from exactprc.language.conditions import read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.baselines import baseline_points, score_baseline
-from exactprc.pac.claims import faults_at, tally_findings
 from exactprc.pac.ranking import DEFAULT_TOP, measure_causes
 from exactprc.pac.results import Analysis
-from exactprc.pac.search import not_joint_examples, search_study, validate_run
+from exactprc.pac.search import not_joint_examples, search_study
 from exactprc.progress import working
 from exactprc.rationals import Point
 from exactprc.running.workers import Execution, Workers
@@ -108,8 +107,8 @@ def run_analysis(
     """`analyze`, which passes the result to `answered` before it writes any file.
 
     Unless `exact`, the numbers in `not_joint` are right only in the digits that are printed, and measures that
-    would be slow are enclosed. Unless it `shows_details`, the caller has no use for either. `command` words a `check`
-    for the report.
+    would be slow are enclosed. Unless it `shows_details`, the caller reads only the findings, and the paper's sets
+    are found only for a file. `command` words a `check` for the report.
     """
     top = settings.whole(top, "--top", 1)
     point = None if at is None else _measuring_point(study.model, at, measures)
@@ -121,19 +120,15 @@ def run_analysis(
         from exactprc.certificate.writer import warn_if_large, write_study_certificate
 
         warn_if_large(certificate, study)
+    needs_sets = shows_details or certificate is not None or report is not None
     with Workers(study, execution) as workers:
-        run, risks = search_study(workers, risk_at)
+        run, risks = search_study(workers, risk_at, with_sets=needs_sets)
         survey = Survey(workers.workbench, run, [Risk(*each) for each in risks], among)
         with working("findings", execution.progress):
             claims = survey.claims
-        run, faults = validate_run(workers, run, partial(faults_at, claims))
-        faults = survey.best_first(faults)
-        tally = (
-            tally_findings(survey.claims, faults, run.validation, among, study.beta)
-            if faults and survey.wanted
-            else None
-        )
-        run = replace(run, analysis=survey.described(run, tally))
+        run, trials = run_trials(workers, run, claims, among, with_sets=needs_sets)
+        analysis, tally = survey.conclude(run, trials)
+        run = replace(run, analysis=analysis)
 
         def detailed() -> Analysis:
             is_cheap = is_wanted(study.model, None, _MEASURED_STUDY)
@@ -149,7 +144,7 @@ def run_analysis(
 
         if not shows_details:
             answered(run.analysis)
-        if shows_details or certificate is not None or report is not None:
+        if needs_sets:
             run = replace(run, analysis=detailed())
         if shows_details:
             answered(run.analysis)

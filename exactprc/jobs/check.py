@@ -106,7 +106,7 @@ def run_check(
         warn_if_large(certificate, study, claims)
     with Workers(study, execution) as workers:
         faults = check_samples(workers, claims)
-        counted = tally(claims, faults, risk)
+        counted = tally(claims, [tuple(fault is None for fault in each) for each in faults], risk)
         with working("counterexamples", execution.progress):
             checked = tuple(_checked(workers.workbench, counted, faults, position) for position in range(len(claims)))
         result = Check(

@@ -6,11 +6,8 @@ from fractions import Fraction
 from functools import partial
 
 from exactprc.causality.claims import Claim, Part, failing_part
-from exactprc.causality.instance import Instance
 from exactprc.language.conditions import Condition
-from exactprc.model.bitsets import BitSet
 from exactprc.pac.bounds import lower_bound
-from exactprc.pac.outcomes import Outcome
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
 
@@ -43,18 +40,13 @@ Faults = Sequence[Part | None]
 """For each claim, the part of it that fails at one sample, if any does."""
 
 
-def faults_at(claims: Sequence[Claim], instance: Instance) -> Faults:
-    return [failing_part(instance, claim) for claim in claims]
-
-
 def check_samples(workers: Workers, claims: Sequence[Claim]) -> list[Faults]:
     """The claims at each sample of a check. No verdict is computed that they do not need."""
     indices = range(len(workers.study.search))
     return list(workers.map("check", partial(_check_sample, claims), indices, keep=True))
 
 
-def tally(claims: Sequence[Claim], faults: Sequence[Faults], risk: Fraction) -> Tally:
-    holds = [tuple(fault is None for fault in each) for each in faults]
+def tally(claims: Sequence[Claim], holds: Sequence[tuple[bool, ...]], risk: Fraction) -> Tally:
     counts = tuple(map(sum, zip(*holds, strict=True)))
     bounds = tuple(lower_bound(len(holds), len(holds) - count, risk) for count in counts)
     return Tally(claims=tuple(claims), holds=holds, risk=risk, counts=counts, bounds=bounds)
@@ -62,25 +54,23 @@ def tally(claims: Sequence[Claim], faults: Sequence[Faults], risk: Fraction) -> 
 
 def tally_findings(
     claims: Sequence[Claim],
-    faults: Sequence[Faults],
-    outcomes: Sequence[Outcome],
+    holds: Sequence[tuple[bool, ...]],
+    without_cause: Sequence[bool],
     among: Condition | None,
     beta: Fraction,
 ) -> FindingsTally:
     """The findings and the explained share divide the risk 1 - beta among them."""
-    counted = tally(claims, faults, (1 - beta) / (len(claims) + 1))
-    eligible = BitSet.of(among.states if among else ())
-    causes = (outcome.pattern.causes for outcome in outcomes)
-    without_cause = [each.isdisjoint(eligible) if among else not each for each in causes]
-    explained = sum(empty or any(holds) for empty, holds in zip(without_cause, counted.holds, strict=True))
+    counted = tally(claims, holds, (1 - beta) / (len(claims) + 1))
+    explained = sum(empty or any(each) for empty, each in zip(without_cause, holds, strict=True))
     return FindingsTally(
         **vars(counted),
         among=among,
         without_cause=without_cause,
         explained=explained,
-        explained_bound=lower_bound(len(outcomes), len(outcomes) - explained, counted.risk),
+        explained_bound=lower_bound(len(holds), len(holds) - explained, counted.risk),
     )
 
 
 def _check_sample(claims: Sequence[Claim], workbench: Workbench, index: int) -> Faults:
-    return faults_at(claims, workbench.instance("check", index))
+    instance = workbench.instance("check", index)
+    return [failing_part(instance, claim) for claim in claims]

@@ -52,14 +52,17 @@ def run_study(workers: Workers) -> Run:
     )
 
 
-def search_study(workers: Workers, note: Note | None = None) -> tuple[Run, list[Any]]:
-    """Algorithm 1 on the search samples, and the note on each of them."""
+def search_study(workers: Workers, note: Note | None = None, *, with_sets: bool = True) -> tuple[Run, list[Any]]:
+    """Algorithm 1 on the search samples, and the note on each of them.
+
+    Findings need only the single-state verdicts. Without `with_sets` there are no candidates, and so no joint checks.
+    """
     study, workbench = workers.study, workers.workbench
     model, size = study.model, len(study.search)
     patterns, notes = find_patterns(workers, "search", note)
     _warn_if_harmless(workbench, patterns)
     relevant = relevant_states(study, patterns)
-    fronts = find_fronts(workbench.instantiate, patterns, relevant)
+    fronts = find_fronts(workbench.instantiate, patterns, relevant) if with_sets else {}
     candidates = tuple(sorted(map(frozenset, filter(None, set(fronts.values()))), key=model.state_names))
     search = complete(workers, "search", patterns, relevant, candidates)
 

@@ -3,11 +3,13 @@ import os
 import shutil
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import pytest
 
 from exactprc import version
 from exactprc.errors import InputError, InputWarning
+from exactprc.findings import trials
 from exactprc.jobs.analyze import analyze
 from exactprc.jobs.loading import load_study, make_study
 from exactprc.pac import outcomes
@@ -29,16 +31,16 @@ class Study:
         shutil.copy(MODELS / self.model.name, self.model)
         self.path = shutil.copy(STUDY, folder)
         self.command = ("analyze", self.path, "--samples", 20, "--jobs", 1)
-        solve = outcomes._solve_sample
 
-        def counted(*arguments):
+        def counted(solve, *arguments):
             if self.solved == self.limit:
                 raise KeyboardInterrupt
             self.solved += 1
             return solve(*arguments)
 
         self.solved, self.limit = 0, None
-        monkeypatch.setattr(outcomes, "_solve_sample", counted)
+        for module, name in ((outcomes, "_solve_sample"), (trials, "_try_sample")):
+            monkeypatch.setattr(module, name, partial(counted, getattr(module, name)))
 
     def run(self, *flags, code=0, limit=None):
         self.solved, self.limit = 0, limit
@@ -73,6 +75,14 @@ def test_resuming_twice_with_other_flags_and_from_another_folder(study, monkeypa
     resumed = run("analyze", "../two_routes.toml", "--samples", 20, "--jobs", 1, "--resume", "--json")
     assert "12 finished samples taken over" in resumed.err
     assert resumed.out == study.run("--json").out
+
+
+@pytest.mark.parametrize(("first", "then"), [((), ("--json",)), (("--json",), ())])
+def test_resuming_for_other_output_repeats_only_the_validation(study, first, then):
+    whole = study.run(*then).out
+    study.interrupt(30, *first)
+    assert study.run("--resume", *then).out == whole
+    assert study.solved == 20
 
 
 def test_nothing_to_resume(study, tmp_path):

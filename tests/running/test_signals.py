@@ -19,7 +19,7 @@ from exactprc.cli.main import main
 from tests.running import tasks
 
 task = functools.partial(getattr(tasks, sys.argv[1]), pathlib.Path(sys.argv[2]))
-analyze.search_study = lambda workers, _: list(workers.map("endless", task, range(9), keep=True))
+analyze.search_study = lambda workers, *_, **__: list(workers.map("endless", task, range(9), keep=True))
 sys.exit(main(["analyze", *sys.argv[3:]]))
 """
 
