@@ -6,7 +6,6 @@ import numpy as np
 
 from exactprc.causality import sets
 from exactprc.causality.claims import first_hits
-from exactprc.causality.instance import Instance
 from exactprc.findings.risk import Risk
 from exactprc.language.conditions import Condition
 from exactprc.model import masks
@@ -47,13 +46,12 @@ def eligible(support: Support, among: Condition | None) -> Mask:
     return support.remember(("eligible", among.states), lambda: support.mask(among.states))
 
 
-def has_best_recall(instance: Instance, condition: Condition, among: Condition | None) -> bool:
+def has_best_recall(support: Support, causes_or_ties: Mask, condition: Condition, among: Condition | None) -> bool:
     """Whether every failure that passes any eligible cause passes the condition too.
 
     Each member of a joint cause is a cause alone or an exact tie, so no cause is left out.
     """
-    unwarned = sets.escaping(instance.support, condition.states) & eligible(instance.support, among)
-    return not (unwarned & (instance.cause_mask | instance.tie_mask)).any()
+    return not (sets.escaping(support, condition.states) & eligible(support, among) & causes_or_ties).any()
 
 
 def advice(

@@ -6,15 +6,15 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import compress
 
-from exactprc.causality.claims import Claim
 from exactprc.findings import remarks
 from exactprc.findings.evidence import Evidence
 from exactprc.findings.placing import MOST_PARAMETERS, fitted_region
 from exactprc.findings.proposal import Proposal, Proposer
 from exactprc.findings.risk import Risk, overall
-from exactprc.findings.trials import Held, Trial
+from exactprc.findings.trials import Entrant, Held, Trial
 from exactprc.language.conditions import Condition
 from exactprc.pac.claims import FindingsTally, tally_findings
+from exactprc.pac.outcomes import Pattern
 from exactprc.pac.results import Analysis, Explained, Finding
 from exactprc.pac.search import Run
 from exactprc.rationals import Point
@@ -48,8 +48,8 @@ class Survey:
         return sorted(found, key=lambda each: -self.proposer.evidence.weights[each.kinds].sum())
 
     @property
-    def claims(self) -> list[Claim]:
-        return [proposal.claim for proposal in self.proposals]
+    def entrants(self) -> list[Entrant]:
+        return [Entrant(proposal.claim, self._is_best_in_search(proposal)) for proposal in self.proposals]
 
     def conclude(self, run: Run, trials: Sequence[Trial]) -> tuple[Analysis, FindingsTally | None]:
         """The analysis of `run` with the findings, and their tally unless there was no validation."""
@@ -59,8 +59,8 @@ class Survey:
         self.proposals = [self.proposals[i] for i in order]
         holds = [tuple(trial.held[i] is not None for i in order) for trial in trials]
         without_cause = [trial.without_cause for trial in trials]
-        is_counted = trials and self.wanted
-        tally = tally_findings(self.claims, holds, without_cause, self._among, self._study.beta) if is_counted else None
+        claims, is_counted = [proposal.claim for proposal in self.proposals], trials and self.wanted
+        tally = tally_findings(claims, holds, without_cause, self._among, self._study.beta) if is_counted else None
         findings = tuple(self._finding(tally, position, held[i]) for position, i in enumerate(order))
         return self._described(run, findings, tally), tally
 
@@ -100,6 +100,14 @@ class Survey:
             has_best_recall=all(each.has_best_recall for each in held) if held else claim.recall == 1,
             fitted_region=fitted_region(self._points, holds[:_MOST_POINTS]) if is_placed else None,
         )
+
+    def _is_best_in_search(self, proposal: Proposal) -> bool:
+        def is_best(pattern: Pattern) -> bool:
+            support = self._workbench.instantiate.support(pattern.vanishing)
+            causes_or_ties = pattern.causes.mask(support.size) | pattern.ties.mask(support.size)
+            return remarks.has_best_recall(support, causes_or_ties, proposal.claim.condition, self._among)
+
+        return all(map(is_best, compress(self.proposer.evidence.patterns, proposal.kinds)))
 
     def _certain_in_search(self, proposal: Proposal) -> set[bool]:
         patterns = compress(self.proposer.evidence.patterns, proposal.kinds)

@@ -125,8 +125,8 @@ def run_analysis(
         run, risks = search_study(workers, risk_at, with_sets=needs_sets)
         survey = Survey(workers.workbench, run, [Risk(*each) for each in risks], among)
         with working("findings", execution.progress):
-            claims = survey.claims
-        run, trials = run_trials(workers, run, claims, among, with_sets=needs_sets)
+            entrants = survey.entrants
+        run, trials = run_trials(workers, run, entrants, among, with_sets=needs_sets)
         analysis, tally = survey.conclude(run, trials)
         run = replace(run, analysis=analysis)
 
