@@ -76,7 +76,8 @@ def summary(finding: Finding, samples: int) -> str:
     """One of several findings in one line, to be read with `summary_key`."""
     text = f"recall {share(finding.recall)}, precision {share(finding.precision)}"
     if finding.at_least is not None:
-        text += f", for {percent(finding.at_least)} of parameter values ({finding.count:,} of {samples:,} samples)"
+        basis = f"{finding.count:,} of {samples:,} samples"
+        text += f", for at least {percent(finding.at_least)} of parameter values ({basis})"
     text += f", roughly where {finding.fitted_region}" if finding.fitted_region else ""
     text += "; the effect is already certain by then" * finding.is_certain
     text += "; on some runs the effect is already certain by then" * finding.is_partly_certain
