@@ -1,6 +1,6 @@
 """From the search samples to findings: proposed, frozen, counted on the validation samples, and described."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -107,12 +107,15 @@ class Survey:
             causes_or_ties = pattern.causes.mask(support.size) | pattern.ties.mask(support.size)
             return remarks.has_best_recall(support, causes_or_ties, proposal.claim.condition, self._among)
 
-        return all(map(is_best, compress(self.proposer.evidence.patterns, proposal.kinds)))
+        return proposal.claim.recall == 1 or all(map(is_best, self._patterns_for(proposal)))
 
     def _certain_in_search(self, proposal: Proposal) -> set[bool]:
-        patterns = compress(self.proposer.evidence.patterns, proposal.kinds)
-        supports = map(self._workbench.instantiate.support, {pattern.vanishing for pattern in patterns})
+        supports = map(self._workbench.instantiate.support, {each.vanishing for each in self._patterns_for(proposal)})
         return {each for support in supports for each in remarks.certain_hits(support, proposal.claim.condition)}
+
+    def _patterns_for(self, proposal: Proposal) -> Iterator[Pattern]:
+        """Those of the search samples that `proposal` is meant for."""
+        return compress(self.proposer.evidence.patterns, proposal.kinds)
 
     @cached_property
     def _points(self) -> list[Point]:
