@@ -35,10 +35,10 @@ def heading(model: ParametricMDP, risk: Interval | None = None) -> str:
     effect = shorten(model.source.effect, 200)
     if risk is None:
         return f"{start} The effect is {effect}."
-    amount = f"between {brief_text(risk.lower)} and {brief_text(risk.upper)}"
-    return (
-        f"{start} The effect {effect} has probability {brief_text(risk.lower) if risk.lower == risk.upper else amount}."
-    )
+    lower, upper = brief_text(risk.lower), brief_text(risk.upper)
+    amount = lower if risk.lower == risk.upper else f"between {lower} and {upper}"
+    where = " at the search samples" if model.needed_parameters else ""
+    return f"{start} The effect {effect} has probability {amount}{where}."
 
 
 def setting(model: ParametricMDP) -> list[str]:
@@ -81,7 +81,8 @@ def summary(finding: Finding, samples: int) -> str:
     text += f", roughly where {finding.fitted_region}" if finding.fitted_region else ""
     text += "; the effect is already certain by then" * finding.is_certain
     text += "; on some runs the effect is already certain by then" * finding.is_partly_certain
-    return text + "; no eligible cause has a better recall" * (finding.has_best_recall and finding.recall < 1)
+    is_best = finding.has_best_recall and finding.recall < 1
+    return text + "; at those samples no eligible cause has a better worst-case recall" * is_best
 
 
 def summary_key(findings: Sequence[Finding]) -> str:
