@@ -8,7 +8,8 @@ from typing import Any, ClassVar, TypeVar
 from exactprc.document.blocks import Blocks, Facts, Fold, Group, Note, Paragraph, Strong, Table
 from exactprc.document.html import as_notebook
 from exactprc.errors import InputError
-from exactprc.rationals import brief_text, decimal_text, shorten
+from exactprc.rationals import brief_text, decimal_text
+from exactprc.words import shorten
 
 _ROOM = 800
 """About the most characters of a `repr`."""

@@ -15,8 +15,8 @@ from typing import Any, Literal, NamedTuple, ParamSpec, Self, TypeVar
 
 from exactprc import settings
 from exactprc.errors import InputError
-from exactprc.model.values import describe, exact_number
-from exactprc.rationals import exact_decimal
+from exactprc.rationals import exact_decimal, exact_number
+from exactprc.words import describe
 
 DEFAULT_FINDINGS = 8
 
@@ -50,7 +50,7 @@ class Option(NamedTuple):
 def option(
     kind: Kind, metavar: str, help: str, default: Any = None, *, journal: bool = True, repeats: bool = False
 ) -> Any:
-    """The field of a `Group`. A flag that `repeats` gives a list."""
+    """The field of an `OptionGroup`. A flag that `repeats` gives a list."""
     return field(default=default, metadata={"option": Option(kind, metavar, help, journal, repeats)})
 
 
@@ -101,7 +101,7 @@ LIFT = Kind("number", settings.lift)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Group:
+class OptionGroup:
     """Options that belong together. None stands for one that is not given and has no default."""
 
     @classmethod
@@ -115,7 +115,7 @@ class Group:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Question(Group):
+class Question(OptionGroup):
     """What is asked of a model file. The model that is built from it stands for all of this."""
 
     effect: str | None = option(TEXT, "EXPR", "the undesired outcome: a label, expression or property", journal=False)
@@ -152,11 +152,11 @@ class Question(Group):
         if len(chosen) == 2:
             raise InputError("give either an effect or a property, not both")
         rest = replace(self, effect=None, property=None) if chosen else self
-        return Group.updated(rest, {**given, "repair": given.get("repair") or None})
+        return OptionGroup.updated(rest, {**given, "repair": given.get("repair") or None})
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sampling(Group):
+class Sampling(OptionGroup):
     """Where the samples come from, and the confidence. The journal compares the samples themselves."""
 
     samples: int | None = option(
@@ -193,7 +193,7 @@ class Sampling(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FindingsOptions(Group):
+class FindingsOptions(OptionGroup):
     """What `analyze` is to look for."""
 
     among: str | None = option(TEXT, "EXPR", "only states that satisfy this may be first hits")
@@ -209,7 +209,7 @@ class FindingsOptions(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StatedClaim(Group):
+class StatedClaim(OptionGroup):
     """Claims for `check`, as the user states them. `place` is "robot.toml:12"."""
 
     cause: str | None = option(TEXT, "EXPR", "its first hits raise the effect's probability (repeatable)", repeats=True)
@@ -234,7 +234,7 @@ class StatedClaim(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Drawing(Group):
+class Drawing(OptionGroup):
     """How the report draws the model."""
 
     axes: tuple[str, str] | None = option(
@@ -243,7 +243,7 @@ class Drawing(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Variants(Group):
+class Variants(OptionGroup):
     """What `risk` compares the study with, and where it tabulates them all. The journal compares the variants built."""
 
     what_if: tuple[str | Mapping[str, object], ...] = option(
@@ -261,7 +261,7 @@ class Variants(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rounding(Group):
+class Rounding(OptionGroup):
     """How probabilities are given that would be slow to make exact."""
 
     digits: int | None = option(
@@ -273,7 +273,7 @@ class Rounding(Group):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Auditing(Group):
+class Auditing(OptionGroup):
     """What `verify` demands of a certificate."""
 
     require: bool = option(
@@ -302,8 +302,8 @@ class Options:
     auditing: Auditing = Auditing()
     claims: tuple[StatedClaim, ...] = ()
 
-    def groups(self) -> dict[str, Group]:
-        return {name: each for name, each in vars(self).items() if isinstance(each, Group)}
+    def groups(self) -> dict[str, OptionGroup]:
+        return {name: each for name, each in vars(self).items() if isinstance(each, OptionGroup)}
 
     def updated(self, given: Mapping[str, Any]) -> Self:
         """A copy in which each group has taken what is its own of `given`."""
@@ -328,7 +328,7 @@ class Options:
     def journaled(self) -> Iterator[tuple[str, object]]:
         """The flag and the value of each option that the saved samples of a run depend on."""
 
-        def own(group: Group) -> list[tuple[str, object]]:
+        def own(group: OptionGroup) -> list[tuple[str, object]]:
             return [(flag(name), getattr(group, name)) for name, each in group.declared().items() if each.journal]
 
         yield from (pair for group in self.groups().values() if group is not self.claim for pair in own(group))
@@ -338,7 +338,7 @@ class Options:
 DECLARED = {name: each for group in Options().groups().values() for name, each in group.declared().items()}
 
 
-def accepting(*groups: type[Group], without: Collection[str] = ()) -> Callable[[Callable[P, R]], Callable[P, R]]:
+def accepting(*groups: type[OptionGroup], without: Collection[str] = ()) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """A decorator that makes the options of `groups` the keywords that a function's `**options` stands for."""
 
     def decorate(function: Callable[P, R]) -> Callable[P, R]:

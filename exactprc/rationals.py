@@ -1,15 +1,19 @@
-"""Exact numbers to and from text. Digits go through flint, which has no 4,300-digit limit."""
+"""Exact numbers, to and from text and Python's many kinds of number. Digits go through flint, which has no limit."""
 
+import numbers
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, warn
 from exactprc.limits import DEFAULT_LIMITS, Limits
+from exactprc.words import describe
+from exactprc.words import shorten as shorten
 
 Point = Mapping[str, Fraction]
 """A value for each parameter: one sample."""
@@ -71,11 +75,6 @@ def _parse_decimal(part: str, text: str, limits: Limits) -> fmpq:
         raise limits.exceeded("max_number_digits", f"the number of digits in '{shorten(text)}'")
     value = fmpq(fmpz(whole + decimals)) * fmpq(10) ** (int(exponent_sign + exponent) - len(decimals))
     return -value if sign == "-" else value
-
-
-def shorten(text: str, width: int = 60) -> str:
-    """Text cut to a length that suits a message."""
-    return text if len(text) <= width else text[: width - 3] + "..."
 
 
 def exact_text(value: Fraction | fmpq | int) -> str:
@@ -149,3 +148,62 @@ def brief_text(value: Fraction) -> str:
 def point_text(point: Point) -> str:
     """`p=0.3, q=1/3`."""
     return ", ".join(f"{name}={brief_text(value)}" for name, value in point.items())
+
+
+class NumberReader:
+    """Converts the numbers of one input, and warns at the first float that is not the decimal it prints as."""
+
+    def __init__(self, limits: Limits = DEFAULT_LIMITS) -> None:
+        self.limits = limits
+        self.met_inexact_float = False
+
+    def __call__(self, value: object, what: str) -> Fraction:
+        try:
+            return self._convert(value)
+        except InputError as error:
+            raise InputError(f"{what}: {error}") from None
+
+    def _convert(self, value: Any) -> Fraction:
+        if isinstance(value, bool):
+            raise InputError(f"{value} is a truth value, not a number")
+        if isinstance(value, Fraction):
+            return value
+        if isinstance(value, str | Decimal):
+            return parse_number(str(value), self.limits)
+        if isinstance(value, fmpq | fmpz):
+            return to_fraction(fmpq(value))
+        if isinstance(value, numbers.Rational):
+            return Fraction(int(value.numerator), int(value.denominator))
+        exact = self._binary_value(value)
+        if not self.met_inexact_float and exact != parse_number(str(value), self.limits):
+            self.met_inexact_float = True
+            # The text and the place never vary, so Python shows this once however many floats there are.
+            warn(
+                "a float is taken at its exact binary value, which is not the decimal that it prints as "
+                "(0.1 is 0.1000000000000000055...); pass a string such as '0.1', or a Fraction, to mean the decimal"
+            )
+        return exact
+
+    def _binary_value(self, value: Any) -> Fraction:
+        if hasattr(value, "_mpf_"):  # the floats of mpmath and sympy
+            negative, mantissa, exponent, _ = value._mpf_
+            if exponent and not mantissa:
+                raise InputError(f"{value} is not a finite number")
+            if abs(exponent) > self.limits.max_number_bits:
+                raise self.limits.exceeded("max_number_digits", "the number of digits")
+            return Fraction(int(-mantissa if negative else mantissa)) * Fraction(2) ** int(exponent)
+        if isinstance(value, type) or not hasattr(value, "as_integer_ratio"):
+            raise InputError(f"{describe(value)} is not a rational number")
+        try:
+            return Fraction(*value.as_integer_ratio())
+        except (OverflowError, ValueError):
+            raise InputError(f"{value} is not a finite number") from None
+
+
+def exact_number(value: object, what: str) -> Fraction:
+    """The exact value of an int, Fraction, Decimal, string or float, or of a sympy, flint or numpy number.
+
+    >>> exact_number("0.1", "delta"), exact_number(0.5, "delta")
+    (Fraction(1, 10), Fraction(1, 2))
+    """
+    return NumberReader()(value, what)

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from exactprc.errors import InputError
-from exactprc.model.values import describe, exact_number
-from exactprc.rationals import brief_text
+from exactprc.rationals import brief_text, exact_number
+from exactprc.words import describe
 
 DEFAULT_SAMPLES = 100
 DEFAULT_BETA = Fraction(99, 100)

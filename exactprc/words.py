@@ -2,7 +2,13 @@
 
 
 def plural(count: int, noun: str) -> str:
+    """The count with its noun, as in `1 state` or `2,000 states`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shorten(text: str, width: int = 60) -> str:
+    """Text cut to a length that suits a message."""
+    return text if len(text) <= width else text[: width - 3] + "..."
 
 
 def printable(text: str) -> str:
@@ -10,3 +16,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c in "\n\t" else ascii(c)[1:-1] for c in text)
+
+
+def describe(value: object) -> str:
+    """Any object, briefly, for a message."""
+    try:
+        return shorten(repr(value))
+    except (ValueError, RecursionError):
+        return f"a very large {type(value).__name__}"

@@ -13,8 +13,9 @@ from flint import fmpq
 
 from exactprc.causality.instance import Instance
 from exactprc.model.support import states_in
+from exactprc.solve.enclosure import EXACT
 from exactprc.solve.payoffs import greatest_payoff
-from exactprc.solve.reachability import EXACT, PRECISIONS
+from exactprc.solve.reachability import PRECISIONS
 from tests.brute_force import BruteForce, absorption
 from tests.random_models import NEAR_TIES, SHAPES, random_mdp, to_exact, with_rival
 from tests.solve.strain import STRAINS, strained

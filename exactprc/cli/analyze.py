@@ -4,21 +4,25 @@ import argparse
 
 from exactprc.cli.arguments import (
     add_digits,
+    add_execution,
+    add_measures,
     add_options,
+    add_outputs,
     add_study,
+    check_outputs,
     digits_from,
+    execution_from,
     options_from,
     study_from,
+    written,
 )
-from exactprc.cli.execution import add_execution, add_outputs, check_outputs, execution_from, written
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.cli.repeating import CheckCommand
-from exactprc.cli.sets import add_measures
 from exactprc.jobs.analyze import AnalysisJob, paper_extras, study_to_search
 from exactprc.options import FindingsOptions
 from exactprc.paper.baselines import BASELINES
 from exactprc.paper.document import paper_document
-from exactprc.paper.measures import DEFAULT_TOP
+from exactprc.paper.run import DEFAULT_TOP
 from exactprc.running.workers import Workers
 from exactprc.sampling.law_syntax import assignments
 

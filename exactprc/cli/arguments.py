@@ -8,14 +8,17 @@ from functools import partial
 from typing import Any
 
 from exactprc import settings
+from exactprc.document.blocks import Blocks, Verbatim
 from exactprc.errors import InputError, warn
-from exactprc.files import check_distinct
+from exactprc.files import check_distinct, check_writable
 from exactprc.formats.study import read_as_study
 from exactprc.jobs.loading import load_model, load_study
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.parametric import ParametricMDP
-from exactprc.options import LEVELS, SUBJECTS, Drawing, Group, Question, Rounding, Sampling, flag
+from exactprc.options import LEVELS, SUBJECTS, Drawing, OptionGroup, Question, Rounding, Sampling, flag
 from exactprc.progress import working
+from exactprc.running.resuming import CachePlace
+from exactprc.running.workers import Execution
 from exactprc.sampling.law_syntax import assigned_laws, assignments, parse_quantity
 from exactprc.sampling.study import Study
 
@@ -24,9 +27,11 @@ _FOR_SEARCH = ("validation", "validation_file", "delta")
 _STATING = ("effect", "property", "time", *SUBJECTS, *LEVELS, "at_least")
 """One who repeats such a flag may mean a further claim, and not another value."""
 
+CERTIFICATE_HELP = "write a proof of the result, for `exactprc verify`; compressed if the name ends in .gz"
+
 
 def add_options(
-    parser: argparse.ArgumentParser, title: str, *groups: type[Group], refused: Collection[str] = ()
+    parser: argparse.ArgumentParser, title: str, *groups: type[OptionGroup], refused: Collection[str] = ()
 ) -> Any:
     """Add a flag for each option of the groups, and return their section of the help.
 
@@ -46,7 +51,7 @@ def add_options(
     return section
 
 
-def options_from(arguments: argparse.Namespace, *groups: type[Group]) -> dict[str, Any]:
+def options_from(arguments: argparse.Namespace, *groups: type[OptionGroup]) -> dict[str, Any]:
     """The values of the flags that `add_options` added, as keywords; None for one that is not given."""
     given = {name: getattr(arguments, name) for group in groups for name in group.declared()}
     refuse_repeated(arguments, SUBJECTS)
@@ -182,3 +187,61 @@ def protect_inputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     check_distinct(
         [arguments.save_policy, *outputs], [*given, *read_as_study(arguments.model, limits(arguments)).inputs()]
     )
+
+
+def add_set(parser: argparse.ArgumentParser, what: str, *, required: bool = False) -> None:
+    add = parser.add_mutually_exclusive_group(required=required).add_argument
+    add("--cause", metavar="EXPR", help=f"{what}: the first hits of this condition")
+    add("--set", action="append", metavar="STATE", help="or one member of it (repeatable)")
+
+
+def add_measures(parser: argparse.ArgumentParser, top: int, top_help: str) -> Any:
+    add = parser.add_argument_group("measures").add_argument
+    add(
+        "--measures",
+        action=argparse.BooleanOptionalAction,
+        help="give recall, precision, effect size and a path (default: where that is quick)",
+    )
+    add("--top", type=int, default=top, metavar="K", help=f"{top_help} (default {top})")
+    return add
+
+
+def add_execution(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("execution (no effect on the result)").add_argument
+    add("--jobs", type=int, metavar="N", help="worker processes (default: all cores, where the work pays for them)")
+    add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler instead, as in tcp://HOST:8786")
+    add("--resume", action="store_true", help="go on from the samples that an unfinished run has saved")
+    add("--checkpoint", metavar="FILE", help="where finished samples are saved (default: in your cache folder)")
+
+
+def execution_from(arguments: argparse.Namespace) -> Execution:
+    return Execution(
+        jobs=arguments.jobs,
+        scheduler=arguments.scheduler,
+        progress=shows_progress(arguments),
+        checkpoint=CachePlace(arguments.model) if arguments.checkpoint is None else arguments.checkpoint,
+        resume=arguments.resume,
+    )
+
+
+def add_outputs(parser: argparse.ArgumentParser, *, certifies: bool = True) -> None:
+    """Add the flags of the report and, if the command `certifies`, of the certificate."""
+    add = parser.add_argument_group("files").add_argument
+    if certifies:
+        add("--certificate", metavar="FILE", help=CERTIFICATE_HELP)
+    add("--report", metavar="FILE.html", help="write the result as one page, with pictures")
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    """Refuse a file that cannot or must not be written, before the model is built, which may take long."""
+    outputs = [getattr(arguments, name, None) for name in ("certificate", "table", "report")]
+    protect_inputs(arguments, *outputs, arguments.checkpoint)
+    for output in filter(None, outputs):
+        check_writable(output)
+
+
+def written(certificate: str | None, report: str | None = None, uncovered: str = "") -> Blocks:
+    """The files that were written. `uncovered` is what the answer has beyond its certificate."""
+    beyond = f"; it does not cover {uncovered}" if uncovered else ""
+    lines = [certificate and f"Certificate written to {certificate}{beyond}", report and f"Report written to {report}"]
+    return Verbatim(list(filter(None, lines)))

@@ -2,10 +2,19 @@
 
 import argparse
 
-from exactprc.cli.arguments import add_digits, add_model, digits_from, model_from, protect_inputs, shows_progress
-from exactprc.cli.execution import CERTIFICATE_HELP, written
+from exactprc.cli.arguments import (
+    CERTIFICATE_HELP,
+    add_digits,
+    add_measures,
+    add_model,
+    add_set,
+    digits_from,
+    model_from,
+    protect_inputs,
+    shows_progress,
+    written,
+)
 from exactprc.cli.output import Output, json_object, question_json, show
-from exactprc.cli.sets import add_measures, add_set
 from exactprc.jobs.instance import DEFAULT_TOP_STATES, CausesJob
 from exactprc.progress import working
 from exactprc.report.causes import causes_document

@@ -5,9 +5,8 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
-from exactprc.cli.arguments import add_model, model_options, shows_progress
+from exactprc.cli.arguments import add_model, add_set, model_options, shows_progress
 from exactprc.cli.output import FORMAT, Output, to_json
-from exactprc.cli.sets import add_set
 from exactprc.document.blocks import Verbatim
 from exactprc.document.text import as_text
 from exactprc.errors import InputError
@@ -16,12 +15,13 @@ from exactprc.jobs.explain import explain
 from exactprc.jobs.loading import load_model, read_study_or_model
 from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
-from exactprc.rationals import exact_text, shorten
+from exactprc.rationals import exact_text
 from exactprc.regions.document import explanation_document, formula_text
 from exactprc.regions.explanation import Explanation
 from exactprc.regions.field import DEFAULT_MAX_TERMS
 from exactprc.report.opening import repairs
 from exactprc.sampling.law_syntax import parse_quantity
+from exactprc.words import shorten
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

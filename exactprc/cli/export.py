@@ -5,8 +5,7 @@ import os
 
 from exactprc.cli.arguments import add_study, model_from, protect_inputs, shows_progress, study_from
 from exactprc.cli.output import FORMAT, Output
-from exactprc.compare.export import MANIFEST, TEMPLATE, export_study
-from exactprc.compare.instances import rate_matrix
+from exactprc.compare.instances import MANIFEST, TEMPLATE, export_study, rate_matrix
 from exactprc.document.blocks import Group, Paragraph, Verbatim
 from exactprc.errors import InputError, warn
 from exactprc.files import check_new_folder, check_writable, write_text

@@ -1,16 +1,17 @@
 """The `exactprc` command: pick the subcommand, run it, print its output, and turn errors into exit codes."""
 
 import argparse
+import io
+import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from importlib import import_module
 from itertools import takewhile
-from typing import TextIO, cast
+from typing import Any, TextIO, cast
 
-from exactprc.cli.streams import Guarded
 from exactprc.errors import InputError, InputWarning, suggestion
 from exactprc.running.termination import prompt_termination
 from exactprc.version import VERSION
@@ -129,3 +130,35 @@ def build_parsers(command: str) -> tuple[argparse.ArgumentParser, argparse.Argum
 
 def _say(kind: str, message: object) -> None:
     print(f"exactprc: {kind}: {printable(str(message))}", file=sys.stderr)
+
+
+class Guarded:
+    """A stream that keeps its first `failure` and does not raise it, so that files are still written afterwards."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        self._stream = stream or io.StringIO()
+        self.failure: OSError | None = None if stream else OSError("it is closed")
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+        except OSError as error:
+            self._give_up(error)
+        return len(text)
+
+    def flush(self) -> None:
+        try:
+            self._stream.flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def _give_up(self, error: OSError) -> None:
+        self.failure = self.failure or error
+        # Python flushes the stream once more on exit, and would complain again.
+        with suppress(OSError), open(os.devnull, "wb") as nothing:
+            os.dup2(nothing.fileno(), self._stream.fileno())

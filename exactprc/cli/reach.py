@@ -10,9 +10,10 @@ from exactprc.errors import InputError
 from exactprc.jobs.instance import instance_at, timed_reach
 from exactprc.jobs.loading import exact_point
 from exactprc.progress import working
-from exactprc.rationals import decimal_text, shorten
+from exactprc.rationals import decimal_text
 from exactprc.report.causes import reach_document
 from exactprc.solve.value import SHOWN_DIGITS
+from exactprc.words import shorten
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

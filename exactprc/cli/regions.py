@@ -3,10 +3,9 @@
 import argparse
 from collections import Counter
 
-from exactprc.cli.arguments import add_study, protect_inputs, quantity, shows_progress, study_from
+from exactprc.cli.arguments import add_set, add_study, protect_inputs, quantity, shows_progress, study_from
 from exactprc.cli.main import INTERRUPTED
 from exactprc.cli.output import FORMAT, Output, to_json
-from exactprc.cli.sets import add_set
 from exactprc.document.blocks import Verbatim
 from exactprc.jobs.regions import DEFAULT_SECONDS, DEFAULT_WIDTH, find_regions
 from exactprc.rationals import brief_text

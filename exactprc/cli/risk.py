@@ -2,8 +2,18 @@
 
 import argparse
 
-from exactprc.cli.arguments import add_options, add_study, limits, shows_progress, study_from
-from exactprc.cli.execution import add_execution, add_outputs, check_outputs, execution_from, written
+from exactprc.cli.arguments import (
+    add_execution,
+    add_options,
+    add_outputs,
+    add_study,
+    check_outputs,
+    execution_from,
+    limits,
+    shows_progress,
+    study_from,
+    written,
+)
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.document.blocks import Group, Verbatim
 from exactprc.files import check_distinct

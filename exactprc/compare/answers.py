@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from exactprc.compare.engines import FloatMDP, in_doubles
 from exactprc.compare.process import EngineProcess
-from exactprc.model.exact import ExactMDP, Support
+from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
+from exactprc.model.support import Support
 
 Value = float | Fraction
 """A float may be NaN or infinite."""

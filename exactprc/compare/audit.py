@@ -1,27 +1,35 @@
 """An audit from start to end: every sample, then the boundaries between them, then the sum of it all."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
 from fractions import Fraction
+from typing import Any
 
 from exactprc.causality.instance import Instance
 from exactprc.causality.results import warn_of_no_effect
-from exactprc.compare import conclusions
 from exactprc.compare.answers import Answers, ask, possible_causes
 from exactprc.compare.boundaries import Boundary, crossings, find_boundary
 from exactprc.compare.instances import SampleKey, instance_name, is_single, sample_keys, sample_label
 from exactprc.compare.process import EngineError, EngineProcess
-from exactprc.compare.results import Comparison, Fault, Stress
+from exactprc.compare.results import BoundedCause, Comparison, Conclusion, Fault, Stress
 from exactprc.compare.table import ResultsTable
 from exactprc.compare.trial import Trial, judge, wrong_verdicts
 from exactprc.errors import InputError
+from exactprc.model.bitsets import BitSet
 from exactprc.model.support import states_in
+from exactprc.paper.algorithm import select, validate
+from exactprc.paper.outcomes import Pattern, outcomes_of
+from exactprc.paper.results import Score
 from exactprc.progress import counted
 from exactprc.running.workbench import Workbench
-from exactprc.sampling.study import Study
+from exactprc.running.workers import Workers
+from exactprc.sampling.study import Stream, Study
 
 Keep = Callable[[Trial, Instance, Answers | None], str]
 """Saves a disagreement, and says where."""
+
+Verdicts = Mapping[SampleKey, frozenset[int]]
+"""The single-state causes of every sample."""
 
 
 class Audit:
@@ -135,11 +143,11 @@ class Audit:
         absolute = max((t.absolute for t in trials if t.absolute), key=lambda each: each.error, default=None)
         relative = max((t.relative for t in trials if t.relative), key=lambda each: each.relative_error, default=None)
         claimed = {key: trial.causes for key, trial in self._trials.items() if trial.causes is not None}
-        exact = conclusions.conclude(self._study, self._exact) if len(self._exact) == len(self._keys) else None
+        exact = conclude(self._study, self._exact) if len(self._exact) == len(self._keys) else None
         theirs = changes = None
         if exact and len(claimed) == len(self._keys):
-            theirs = exact if claimed == self._exact else conclusions.conclude(self._study, claimed)
-            changes = conclusions.changes(exact, theirs)
+            theirs = exact if claimed == self._exact else conclude(self._study, claimed)
+            changes = _changes(exact, theirs)
             if is_single(self._study):
                 changes = tuple(name for name in changes if name == "causes")
         return Comparison(
@@ -167,3 +175,40 @@ class Audit:
 
     def _point(self, key: SampleKey) -> dict[str, Fraction]:
         return dict(self._study.samples(key[0])[key[1]])
+
+
+def conclude(study: Study, verdicts: Verdicts) -> Conclusion:
+    """The paper's answer if these were the causes. Engines make no joint check, so every cause passes it here."""
+    workers = Workers(study)
+
+    def patterns(stream: Stream) -> list[Pattern]:
+        indices = range(len(study.samples(stream)))
+        causes = [BitSet.of(verdicts[stream, index]) for index in indices]
+        graphs = (workers.workbench.mdp(stream, index).support.vanishing for index in indices)
+        return [Pattern(graph, each, BitSet(0), dominant=each) for graph, each in zip(graphs, causes, strict=True)]
+
+    selection, fresh = select(study, workers, patterns("search")), patterns("validation")
+    read: dict[str, list[Any]] = {"pattern": fresh, "not joint": [()] * len(fresh)}
+    outcomes = outcomes_of(workers.workbench.instantiate, "validation", read, selection.relevant, selection.causes)
+    validation = _conclusion(validate(study, selection.causes, outcomes), None) if fresh else None
+    return _conclusion(selection.score, validation)
+
+
+def _changes(exact: Conclusion, engine: Conclusion) -> tuple[str, ...]:
+    """Which of the final causes, their eta and zeta differ, on the search samples or on the fresh ones."""
+
+    def parts(conclusion: Conclusion) -> dict[str, object]:
+        scores = [each for each in (conclusion, conclusion.validation) if each]
+        return {
+            "causes": {cause.states for cause in conclusion.causes},
+            "eta": [{cause.states: cause.eta for cause in score.causes} for score in scores],
+            "zeta": [score.zeta for score in scores],
+        }
+
+    claimed = parts(engine)
+    return tuple(name for name, part in parts(exact).items() if part != claimed[name])
+
+
+def _conclusion(score: Score, validation: Conclusion | None) -> Conclusion:
+    causes = tuple(BoundedCause(cause.states, cause.count, cause.eta) for cause in score.causes)
+    return Conclusion(causes, score.covered, score.zeta, validation)

@@ -11,8 +11,7 @@ from pathlib import Path
 from exactprc.causality.instance import Instance
 from exactprc.causality.results import Causes
 from exactprc.compare.answers import Answers
-from exactprc.compare.export import source_facts, write_json
-from exactprc.compare.instances import instance_name
+from exactprc.compare.instances import instance_name, source_facts, write_json
 from exactprc.compare.table import table_text
 from exactprc.compare.trial import Trial
 from exactprc.formats.drn.export import drn_text

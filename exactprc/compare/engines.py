@@ -9,7 +9,7 @@ from exactprc.display import Displayed
 from exactprc.errors import InputError
 from exactprc.model.exact import ExactMDP
 from exactprc.model.support import states_in
-from exactprc.model.values import describe
+from exactprc.words import describe
 
 FloatChoice = tuple[tuple[int, float], ...]
 

@@ -11,8 +11,7 @@ from typing import Any, Self
 
 from exactprc.compare.engines import Engine, FloatCTMC, FloatMDP, with_coin
 from exactprc.compare.results import FaultKind
-from exactprc.model.values import describe
-from exactprc.rationals import shorten
+from exactprc.words import describe, shorten
 
 _HAS_FORK = hasattr(os, "fork")
 _SECONDS_TO_EXIT = 5

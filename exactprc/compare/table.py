@@ -8,15 +8,16 @@ from decimal import Decimal
 from fractions import Fraction
 
 from exactprc.compare.answers import Answers, Value, by_sign, is_finite, possible_causes
-from exactprc.compare.export import RESULT_COLUMNS
+from exactprc.compare.instances import RESULT_COLUMNS
 from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike
 from exactprc.formats.tables.reader import read_table
-from exactprc.formats.tables.records import Row
+from exactprc.formats.tables.records import Record
 from exactprc.limits import Limits
-from exactprc.model.exact import Support
 from exactprc.model.parametric import INITIAL, ParametricMDP
-from exactprc.rationals import exact_text, shorten
+from exactprc.model.support import Support
+from exactprc.rationals import exact_text
+from exactprc.words import shorten
 
 _KEYS = ("instance", "state")
 _INSTANCE = re.compile(r"(?:.*[/\\])?(((?:search|validation)-[0-9]+)-[0-9a-f]{10})(?:\.drn)?")
@@ -36,7 +37,7 @@ class ResultsTable:
         self._columns = self._table.columns(_KEYS, RESULT_COLUMNS)
         self._refuse_misspelt_columns()
         self._supports = supports
-        self._rows: dict[str, dict[int, Row]] = {name: {} for name in supports}
+        self._rows: dict[str, dict[int, Record]] = {name: {} for name in supports}
         for row in self._table.rows:
             self._add(row)
         self._refuse_missing_instances()
@@ -90,7 +91,7 @@ class ResultsTable:
             if position not in self._columns.values() and (hint := suggestion(cell, absent)):
                 raise InputError(f"{self._table.path}: the column '{shorten(cell)}' would be ignored{hint}")
 
-    def _add(self, row: Row) -> None:
+    def _add(self, row: Record) -> None:
         place, text = self._table.place(row), self._cell(row, "instance")
         match = _INSTANCE.fullmatch(text.lower())
         if not match:
@@ -140,7 +141,7 @@ class ResultsTable:
             {state: self._verdict(self._filled(instance, state, "cause")) for state in judged},
         )
 
-    def _filled(self, instance: str, state: int, column: str) -> Row:
+    def _filled(self, instance: str, state: int, column: str) -> Record:
         row = self._rows[instance].get(state)
         if row is None:
             number = self._supports[instance].states.index(state)
@@ -152,11 +153,11 @@ class ResultsTable:
             )
         return row
 
-    def _value(self, row: Row, column: str) -> Value:
+    def _value(self, row: Record, column: str) -> Value:
         text = self._cell(row, column)
         return float(text) if _NOT_FINITE.fullmatch(text) else self._table.number(row, self._columns[column])
 
-    def _verdict(self, row: Row) -> bool | None:
+    def _verdict(self, row: Record) -> bool | None:
         text = self._cell(row, "cause")
         if text.lower() in _WORDS or text.lower() == "nan":
             return _WORDS.get(text.lower())
@@ -164,7 +165,7 @@ class ResultsTable:
             return int(match[1]) == 1
         raise InputError(f"{self._table.place(row)}, column 'cause': write true or false, not '{shorten(text)}'")
 
-    def _cell(self, row: Row, column: str) -> str:
+    def _cell(self, row: Record, column: str) -> str:
         return row.cells[self._columns[column]] if column in self._columns else ""
 
 

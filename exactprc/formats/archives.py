@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from exactprc.errors import InputError
 from exactprc.files import PathLike
 from exactprc.limits import Limits
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _BLOCK, _FEED = 2**20, 2**13
 _NOT_PADDING = re.compile(rb"[^\0]")

@@ -15,9 +15,10 @@ from exactprc.formats.text import read_text
 from exactprc.formats.toml import kind, line_of, parse_toml, quoted_text, spelling, truth
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.options import DECLARED, LEVELS, SUBJECTS, Options, StatedClaim
-from exactprc.rationals import brief_text, shorten
+from exactprc.rationals import brief_text
 from exactprc.sampling.distributions import Mixture, independent, mixture, override
 from exactprc.sampling.law_syntax import parse_quantity
+from exactprc.words import shorten
 
 SAFEST = "safest"
 

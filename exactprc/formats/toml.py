@@ -8,7 +8,8 @@ from typing import Any
 
 from exactprc.errors import InputError
 from exactprc.files import PathLike
-from exactprc.rationals import exact_text, shorten
+from exactprc.rationals import exact_text
+from exactprc.words import shorten
 
 _QUOTED_OR_ODD_SPACE = re.compile(r"""("[^"\n]*"|'[^'\n]*')|[^\S \t\n]""")
 

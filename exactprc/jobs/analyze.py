@@ -24,13 +24,12 @@ from exactprc.model.exact import Instantiator, require_untimed
 from exactprc.model.parametric import ParametricMDP
 from exactprc.options import FindingsOptions, accepting
 from exactprc.pac.claims import FindingsTally
-from exactprc.pac.patterns import pattern_reading
 from exactprc.paper.algorithm import Selection, select
 from exactprc.paper.baselines import baseline_points
 from exactprc.paper.document import paper_document
-from exactprc.paper.measures import DEFAULT_TOP
+from exactprc.paper.outcomes import pattern_reading
 from exactprc.paper.results import Algorithm1
-from exactprc.paper.run import Extras, Run, concluded
+from exactprc.paper.run import DEFAULT_TOP, Extras, Run, concluded
 from exactprc.progress import working
 from exactprc.rationals import Point
 from exactprc.report.claims import CheckLine

@@ -37,10 +37,11 @@ from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.source import Source
 from exactprc.options import Question, Sampling, StatedClaim, flag
-from exactprc.rationals import parse_number, shorten
+from exactprc.rationals import parse_number
 from exactprc.report.opening import merged_hits
 from exactprc.sampling.laws import number_text
 from exactprc.sampling.study import Batch, Listed, Stream, Study
+from exactprc.words import shorten
 
 MODEL_KEYS = (*Question.declared(), "constants", "policy_at")
 SAMPLE_KEYS = (*Sampling.declared(), "parameters", "among")

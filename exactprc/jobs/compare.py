@@ -21,11 +21,11 @@ from exactprc.formats.study import read_as_study
 from exactprc.jobs.instance import causes
 from exactprc.jobs.loading import load_study
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.model.values import describe, exact_number
-from exactprc.rationals import brief_text, exact_text
+from exactprc.rationals import brief_text, exact_number, exact_text
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Study
 from exactprc.settings import Number
+from exactprc.words import describe
 
 DEFAULT_TOLERANCE = Fraction(1, 10**5)
 DEFAULT_TIME_LIMIT = 30

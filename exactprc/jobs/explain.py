@@ -6,14 +6,14 @@ from exactprc import settings
 from exactprc.causality.instance import Instance
 from exactprc.causality.results import find_members
 from exactprc.errors import InputError
+from exactprc.jobs.instance import named_set
 from exactprc.jobs.loading import Sample, exact_point
-from exactprc.jobs.members import named_set
 from exactprc.model import masks
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import shorten
 from exactprc.regions.explanation import Explanation, explain_margin
-from exactprc.regions.field import DEFAULT_MAX_TERMS, Field, TooLarge, TooManyTerms
+from exactprc.regions.field import DEFAULT_MAX_TERMS, FunctionField, TooLarge, TooManyTerms
+from exactprc.words import shorten
 
 
 def explain(
@@ -36,7 +36,7 @@ def explain(
     True
     """
     values = exact_point(model, point)
-    field = Field(len(model.needed_parameters), settings.whole(max_terms, "--max-terms", 1))
+    field = FunctionField(len(model.needed_parameters), settings.whole(max_terms, "--max-terms", 1))
     instance = Instance(Instantiator(model)(values))
     names = named_set(model, others, cause, [instance.support]) or []
     members, unreached = find_members(model, [state, *names])

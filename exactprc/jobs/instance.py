@@ -1,10 +1,11 @@
-"""The jobs on one instance: `reach`, `causes` and `measure`."""
+"""The jobs on one instance, `reach`, `causes` and `measure`, and the set of states that a job is asked about."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from exactprc import settings
+from exactprc.causality.claims import first_hits
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import Measures, is_wanted
 from exactprc.causality.results import (
@@ -22,15 +23,16 @@ from exactprc.errors import InputError
 from exactprc.files import PathLike, check_outputs
 from exactprc.findings.naming import condition_for
 from exactprc.jobs.loading import Sample, exact_point
-from exactprc.jobs.members import named_set
+from exactprc.language.conditions import before_effect, read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
+from exactprc.model.support import Support
 from exactprc.rationals import Point
-from exactprc.report.causes import causes_document, reach_document, timed_reach_document
-from exactprc.report.measures import measures_table, shortest_paths
+from exactprc.report.causes import causes_document, measures_table, reach_document, shortest_paths, timed_reach_document
 from exactprc.solve.value import SHOWN_DIGITS, Value, exactly
 from exactprc.timed.chain import Chains
 from exactprc.timed.instance import TimedInstance, TimedReachability
+from exactprc.words import shorten
 
 DEFAULT_TOP_STATES = 5
 # Measures come unasked up to so many states.
@@ -157,3 +159,23 @@ def instance_at(model: ParametricMDP, point: Point) -> Instance:
     if not instance.support.is_effect.any():
         warn_of_no_effect(model)
     return instance
+
+
+def named_set(
+    model: ParametricMDP, members: Iterable[str] | None, cause: str | None, supports: Iterable[Support]
+) -> list[str] | None:
+    """None if neither is given. A `cause` must have the same first hits in all `supports`."""
+    if cause is None:
+        return None if members is None else [members] if isinstance(members, str) else list(members)
+    if members:
+        raise InputError("give either --set or --cause, not both")
+    condition = before_effect(read_condition(model, cause), "the condition")
+    hits, *others = {first_hits(support, condition) for support in supports}
+    if others:
+        raise InputError(
+            f"the first hits of '{shorten(cause, 200)}' differ from sample to sample, as some probabilities are 0 at "
+            "some of them; name one set with --set, or use `exactprc check`"
+        )
+    if not hits:
+        raise InputError(f"the condition '{shorten(cause, 200)}' never holds at these values of the parameters")
+    return list(model.state_names(hits))

@@ -26,13 +26,13 @@ from exactprc.language.names import NAME, respelled
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.fault_tree import FaultTree
 from exactprc.model.parametric import ParametricMDP
-from exactprc.model.values import describe, exact_number
 from exactprc.options import Drawing, FindingsOptions, Options, Question, Sampling, accepting
-from exactprc.rationals import Point, shorten
+from exactprc.rationals import Point, exact_number
 from exactprc.sampling import distributions
 from exactprc.sampling.study import Request, Study
 from exactprc.settings import Number
 from exactprc.timed.chain import warn_of_certain_failure
+from exactprc.words import describe, shorten
 
 Sample = Mapping[Any, object]
 Laws = Mapping[Any, object]

@@ -1,29 +1,33 @@
 """The steps of `--policy` in order: find out what is meant, choose or read it, save it, and restrict the model."""
 
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike, check_outputs, write_text
-from exactprc.formats.policies.reader import read_policy
-from exactprc.formats.policies.table import table_text
+from exactprc.formats.policies.prism import LINE, strategy_rules
+from exactprc.formats.policies.rules import Rule, Valuation
+from exactprc.formats.policies.storm import scheduler_rules
+from exactprc.formats.policies.table import table_rules, table_text
 from exactprc.formats.study import SAFEST
+from exactprc.formats.text import read_text
 from exactprc.jobs.recipe import Recipe
 from exactprc.language.properties import Property, find_property
 from exactprc.language.syntax import located
+from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.source import FixedPolicy
-from exactprc.model.values import describe, exact_number
 from exactprc.policy.listed import listed_choices
 from exactprc.policy.objectives import Whole, property_objective, safest, transferred
 from exactprc.policy.optimal import GAP, optimal_policy
 from exactprc.policy.restriction import Kept, deciding_states, restricted
 from exactprc.progress import detail
-from exactprc.rationals import Point, exact_text, point_text, shorten
-from exactprc.words import plural
+from exactprc.rationals import Point, exact_number, exact_text, point_text
+from exactprc.words import describe, plural, shorten
 
 
 class Centre(NamedTuple):
@@ -158,3 +162,16 @@ def _as_built(model: ParametricMDP) -> Whole:
         return model
 
     return whole
+
+
+def read_policy(
+    path: PathLike, model: ParametricMDP, numbered: Sequence[Valuation], limits: Limits
+) -> tuple[list[Rule], str]:
+    """The rules and the hash of the file. The content decides its kind."""
+    file = read_text(path, limits)
+    text = file.text
+    if re.match(r"""\s*(\[\s*[{\]]|\{\s*")""", text):
+        return scheduler_rules(text, path, model, numbered), file.sha256
+    if LINE.fullmatch(text.lstrip().partition("\n")[0].rstrip()):
+        return strategy_rules(text, path, model), file.sha256
+    return table_rules(text, path, model, limits), file.sha256

@@ -20,9 +20,8 @@ from exactprc.language.properties import Property, PropertyFile
 from exactprc.language.repair import under_laws
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP, Value
-from exactprc.model.values import exact_number
 from exactprc.options import Question
-from exactprc.rationals import exact_text
+from exactprc.rationals import exact_number, exact_text
 from exactprc.sampling import distributions
 
 

@@ -9,18 +9,16 @@ from exactprc.causality.results import find_members, warn_of_no_effect, warn_of_
 from exactprc.display import shown_as
 from exactprc.errors import InputError
 from exactprc.files import PathLike
+from exactprc.jobs.instance import named_set
 from exactprc.jobs.loading import load_study
-from exactprc.jobs.members import named_set
-from exactprc.model.values import exact_number
 from exactprc.progress import working
-from exactprc.rationals import brief_text, decimal_text, to_flint
+from exactprc.rationals import brief_text, decimal_text, exact_number, to_flint
 from exactprc.regions.document import regions_document
 from exactprc.regions.field import TooLarge
-from exactprc.regions.picture import draw
-from exactprc.regions.refinement import Refinement
+from exactprc.regions.picture import draw, plan_view
+from exactprc.regions.refinement import BoxTree
 from exactprc.regions.results import Box, BoxVerdict, Regions, Stop
 from exactprc.regions.space import spaces
-from exactprc.regions.view import plan_view
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Study
 from exactprc.settings import Number
@@ -72,7 +70,7 @@ def find_regions(
         warn_of_no_effect(study.model)
     # No graph has the state -1, so (M) fails wherever the model is well formed.
     checked = frozenset({-1}) if unreached else states
-    tree = Refinement(study.model, spaces(study), checked, _clock(budget))
+    tree = BoxTree(study.model, spaces(study), checked, _clock(budget))
     stopped: Stop
     try:
         with working("proving regions", progress):

@@ -1,6 +1,7 @@
 """The job of `exactprc risk`, and its part in `analyze`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -8,26 +9,34 @@ from exactprc.causality.results import warn_of_no_effect
 from exactprc.display import shown_as
 from exactprc.document.blocks import Blocks
 from exactprc.document.html import write_page
+from exactprc.errors import muted
 from exactprc.files import PathLike, check_outputs, write_text
-from exactprc.jobs.importance import event_importance
+from exactprc.formats.defined import defined_values
 from exactprc.jobs.loading import load_study
+from exactprc.jobs.recipe import Recipe
 from exactprc.jobs.variants import designs_for, nominal_batch
+from exactprc.model.arrays import choice_arrays
 from exactprc.options import Variants, accepting
 from exactprc.progress import working
+from exactprc.rationals import Point, exact_text
 from exactprc.report.opening import title
+from exactprc.risks.derivatives import Shares
 from exactprc.risks.document import risk_document, risk_provenance, table_text
 from exactprc.risks.drivers import MOST_CHANGED, Slopes, driver_samples, ranked, slopes_at
 from exactprc.risks.figures import risk_figures
-from exactprc.risks.results import Driver, Risk
+from exactprc.risks.importance import importance, own_constant
+from exactprc.risks.results import Driver, Importance, Risk
 from exactprc.risks.samples import course_at, restored_risk, saved_risk, solved_sample, summary, wilks_bound
-from exactprc.risks.shares import Shares
 from exactprc.risks.variants import Design, compared
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Execution, Workers
 from exactprc.sampling.cautions import warn_of_samples
-from exactprc.sampling.study import Batch, OneInstance, Study
+from exactprc.sampling.study import Batch, Listed, OneInstance, Study
 
 _MOST_COURSES = 100
+
+_MOST_SAMPLES = 100
+_WORK = 20_000_000  # edges times events times samples, since an event may cost a solution of its own at each
 
 
 @accepting(Variants)
@@ -147,3 +156,26 @@ def courses(workers: Workers, batch: Batch) -> list[list[float]]:
 def _read(shares: Shares, sloped: int, workbench: Workbench, index: int) -> list[Any]:
     instance, point = solved_sample(workbench, index), workbench.point(workbench.study.stream, index)
     return [saved_risk(instance), slopes_at(workbench, shares, point, instance) if index < sloped else None]
+
+
+def event_importance(study: Study, batch: Batch) -> tuple[dict[str, Importance], int]:
+    """The importance of each event for the top event, and the number of samples that it is taken from."""
+    model, request = batch.model, study.request
+    if not (request and model.tree and model.mission_time and model.source.effect == model.tree.top):
+        return {}, 0
+    names = [own_constant(each) for each in model.tree.elements.values() if each.kind == "event"]
+    affordable = _WORK // (len(names) * max(1, len(choice_arrays(model.choices).targets)))
+    with muted():
+        recipe = Recipe.read(request.path, request.options, request.constants, request.limits, laws=request.laws)
+
+    def completed(point: Point) -> Point:
+        fixed = recipe.file.constants | {name: exact_text(value) for name, value in point.items()}
+        defined = defined_values(recipe.model_file.definitions, fixed, request.limits)
+        return {name: each.value for name, each in defined.items() if each.value is not None} | dict(point)
+
+    points = [completed(batch.points[i]) for i in range(max(1, min(len(batch.points), _MOST_SAMPLES, affordable)))]
+    with muted():
+        if closed := [name for name in names if points[0].get(name) and name not in model.parameters]:
+            model = recipe.opened([*model.parameters, *closed]).build()
+        opened = replace(batch, model=model, points=Listed(tuple(points), ""))
+        return importance(Workbench(opened), points), len(points)

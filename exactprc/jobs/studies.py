@@ -1,7 +1,7 @@
 """The steps from a model and the options on samples to a study."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
@@ -14,14 +14,13 @@ from exactprc.jobs.policies import Centre
 from exactprc.jobs.recipe import Recipe
 from exactprc.language.names import respelled
 from exactprc.model.parametric import ParametricMDP
-from exactprc.model.values import exact_points
 from exactprc.options import Options
-from exactprc.rationals import shorten
+from exactprc.rationals import NumberReader
 from exactprc.sampling import distributions
-from exactprc.sampling.distributions import Mixture
-from exactprc.sampling.means import mean_point
+from exactprc.sampling.distributions import Mixture, mean_point
 from exactprc.sampling.study import Drawn, Listed, Samples, Stream, Study
 from exactprc.timed.chain import warn_of_certain_failure
+from exactprc.words import describe, shorten
 
 
 def build_with_tables(recipe: Recipe) -> tuple[Recipe, ParametricMDP, dict[Stream, Listed]]:
@@ -49,6 +48,27 @@ def build_with_tables(recipe: Recipe) -> tuple[Recipe, ParametricMDP, dict[Strea
         if sampling.samples_file and os.path.samefile(sampling.samples_file, sampling.validation_file):
             raise InputError(f"{sampling.samples_file} cannot also be the validation file: that needs fresh samples")
     return recipe, model, tables
+
+
+def exact_points(
+    samples: Iterable[Mapping[str, object]], required: Sequence[str], what: str
+) -> list[dict[str, Fraction]]:
+    """The `required` values of each sample. Errors name the sample as `what` and its number, counted from 1."""
+    if isinstance(samples, str | bytes | Mapping) or not isinstance(samples, Iterable):
+        raise InputError(f"expected a list with a dictionary for each {what}, not {describe(samples)}")
+    read = NumberReader()
+    points = []
+    for number, sample in enumerate(samples, 1):
+        if not hasattr(sample, "items"):
+            raise InputError(f"{what} {number} is {describe(sample)}, not a dictionary from parameters to values")
+        # A key may be a sympy symbol.
+        given = {str(name): value for name, value in sample.items()}
+        for name in required:
+            if name not in given:
+                hint = suggestion(name, given.keys() - set(required))
+                raise InputError(f"{what} {number} has no value for the parameter '{name}'{hint}")
+        points.append({name: read(given[name], f"{what} {number}, parameter {name}") for name in required})
+    return points
 
 
 def centre_of(distribution: Mixture | None, search: object = None) -> Centre:

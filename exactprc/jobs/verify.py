@@ -18,9 +18,8 @@ from exactprc.files import PathLike
 from exactprc.formats.study import read_as_study
 from exactprc.jobs.certified import CLAIM_KEYS, MODEL_KEYS, SAMPLE_KEYS, Expectation, Mismatch
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.model.values import exact_number
 from exactprc.options import flag
-from exactprc.rationals import parse_number
+from exactprc.rationals import exact_number, parse_number
 from exactprc.sampling.laws import number_text
 from exactprc.words import plural
 

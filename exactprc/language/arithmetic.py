@@ -30,7 +30,7 @@ def number_text(value: Number) -> str:
     return brief_text(to_fraction(fmpq(value)))
 
 
-class Arithmetic:
+class Operators:
     """The operations that evaluate all their operands. Those that can double a number's length check it."""
 
     def __init__(self, limits: Limits) -> None:

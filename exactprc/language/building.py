@@ -23,21 +23,21 @@ from exactprc.language.effect import compile_effect, listing, mission_time
 from exactprc.language.explorer import BUILT_IN_LABELS, Explorer
 from exactprc.language.initial import domain, initial_states, initial_test, scratch_slot, slot
 from exactprc.language.properties import Property, PropertyFile, without_added
-from exactprc.language.starts import Starts
-from exactprc.language.syntax import Program, check_distinct
+from exactprc.language.question import Starts
+from exactprc.language.syntax import ModelProgram, check_distinct
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import ParametricMDP, Variable
 from exactprc.model.source import Source
-from exactprc.model.steps import with_counter
+from exactprc.model.transformers import with_counter
 
 
 class ProgramFile:
     """The ModelFile of a PRISM or JANI file."""
 
     def __init__(
-        self, program: Program, name: str, sha256: str, limits: Limits, properties: Sequence[Property] = ()
+        self, program: ModelProgram, name: str, sha256: str, limits: Limits, properties: Sequence[Property] = ()
     ) -> None:
         if not program.variables:
             raise InputError(f"{name} declares no variable")

@@ -12,11 +12,11 @@ from exactprc.language.arithmetic import DivisionByZero, number_text
 from exactprc.language.closures import Compiled, Run, State
 from exactprc.language.compiler import Compiler
 from exactprc.language.distributions import DistributionTable
+from exactprc.language.memo import Probe, follows
 from exactprc.language.packing import Slot
-from exactprc.language.probes import Probe, follows
 from exactprc.language.syntax import Assignment, Branch, GuardedCommand, located
 from exactprc.model.parametric import Command, ModelType
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 
 class Update:
@@ -86,7 +86,7 @@ def _distance(run: Run, slot: Slot, expression: Compiled) -> Probe:
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Outcome:
+class Firing:
     """A command's branches that can be taken, each with an update for each level.
 
     `writes` sums up their level 0, most often the only one. `rate` is a factor on them all, where the command has one.
@@ -121,13 +121,13 @@ class CompiledCommand:
         self.probability_probe = Probe(reads, self._terms)
         self._key = itemgetter(*closures.read_indices(reads)) if reads else None
         self._by_values: dict[Any, tuple[int, ...]] = {}
-        self._by_terms: dict[tuple[int, ...], Outcome] = {}
+        self._by_terms: dict[tuple[int, ...], Firing] = {}
 
     @cached_property
     def update_probes(self) -> list[Probe]:
         return [probe for update in self.updates for probe in update.probes()]
 
-    def outcome(self, state: State) -> Outcome:
+    def outcome(self, state: State) -> Firing:
         terms = self._terms(state)
         return self._by_terms.get(terms) or self._by_terms.setdefault(terms, self._outcome(terms))
 
@@ -153,12 +153,12 @@ class CompiledCommand:
         except InputError as error:
             raise InputError(f"{self.origin} cannot evaluate a {noun}: {error}") from None
 
-    def _outcome(self, terms: tuple[int, ...]) -> Outcome:
+    def _outcome(self, terms: tuple[int, ...]) -> Firing:
         rate = None
         if self._rate:
             rate, terms = self._table.checked(Command(self.origin, terms[:1], has_rates=True)), terms[1:]
             if self._table.vanishes(rate.probabilities[0]):
-                return Outcome(rate, ())
+                return Firing(rate, ())
         command = self._table.checked(Command(self.origin, terms, self._has_rates))
         probabilities, branches, writes = [], [], 0
         for term, levels in zip(command.probabilities, self._branches, strict=True):
@@ -166,7 +166,7 @@ class CompiledCommand:
                 probabilities.append(term)
                 branches.append(levels)
                 writes |= levels[0].writes
-        return Outcome(command, tuple(probabilities), tuple(branches), writes, rate)
+        return Firing(command, tuple(probabilities), tuple(branches), writes, rate)
 
 
 def _compile_branch(branch: Branch, origin: str, compiler: Compiler, slots: Mapping[str, Slot]) -> dict[int, Update]:

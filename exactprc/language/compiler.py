@@ -8,17 +8,31 @@ from typing import Any, NoReturn
 
 from exactprc.errors import InputError, suggestion
 from exactprc.language import closures
-from exactprc.language.arithmetic import Arithmetic, NoExactValue, whole_number
+from exactprc.language.arithmetic import NoExactValue, Operators, whole_number
 from exactprc.language.closures import Compiled, Run
 from exactprc.language.irrationals import DECIDING, real_operation
 from exactprc.language.syntax import Definition, Node, Type, fold, located
 from exactprc.language.terms import conditional_term, term_operations
-from exactprc.language.typecheck import literal_type, require, result_type
 from exactprc.model.functions import FunctionTable
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _TRUE = closures.constant(True, "bool")
 _FALSE = closures.constant(False, "bool")
+
+_LOGICAL = {"!", "&", "|", "=>", "<=>"}
+_FIXED_RESULTS: dict[str, Type] = {
+    "<": "bool",
+    "<=": "bool",
+    ">": "bool",
+    ">=": "bool",
+    "/": "double",
+    "log": "double",
+    "floor": "int",
+    "ceil": "int",
+    "round": "int",
+}
+_SYMBOLS = {"neg": "-"}
+_WITH_ARTICLE = {"bool": "a bool", "int": "an int", "double": "a double"}
 
 
 class NeedsValue(InputError):
@@ -43,7 +57,7 @@ class Compiler:
         self.table = table
         self.bindings: dict[str, Compiled] = {}
         self.definitions: Mapping[str, Definition] = {each.name: each for each in definitions}
-        self._arithmetic = Arithmetic(table.limits)
+        self._arithmetic = Operators(table.limits)
         self._term_operations = term_operations(table)
         self._done: dict[Node, Compiled] = {}
         # For a double that may be irrational, and then fails, a twin that gives a value to compare or round.
@@ -211,3 +225,37 @@ def _converted(expression: Compiled, wanted: Type, what: str) -> Compiled:
 def _widened(expression: Compiled, wanted: Type) -> Compiled:
     """The same value as a double. Its operator is forgotten, since that was chosen for an int."""
     return expression if expression.type == wanted else replace(expression, type=wanted, operator="")
+
+
+def literal_type(value: object) -> Type:
+    return "bool" if isinstance(value, bool) else "int" if isinstance(value, int) else "double"
+
+
+def result_type(operator: str, operands: Sequence[Type]) -> Type:
+    """The type of an operation, by PRISM's rules: an int may stand for a double, and nothing else converts."""
+    if operator == "?":
+        require("bool", operands[0], "the condition before '?'")
+        return _common_type("the two results of '?'", operands[1:])
+    if operator == "require":
+        require("bool", operands[0], "a requirement")
+        return operands[1]
+    if operator in ("=", "!="):
+        _common_type(f"the two sides of '{operator}'", operands)
+        return "bool"
+    wanted: Type = "bool" if operator in _LOGICAL else "int" if operator == "mod" else "double"
+    for operand in operands:
+        require(wanted, operand, f"an operand of '{_SYMBOLS.get(operator, operator)}'")
+    return _FIXED_RESULTS.get(operator) or _common_type("the operands", operands)
+
+
+def require(wanted: Type, found: Type, what: str) -> None:
+    if found != wanted and (wanted, found) != ("double", "int"):
+        needed = "a number" if wanted == "double" else _WITH_ARTICLE[wanted]
+        hint = "; '/' always gives a double, which floor(...) makes an int" if found == "double" != wanted else ""
+        raise InputError(f"{what} must be {needed}, but is {_WITH_ARTICLE[found]}{hint if wanted == 'int' else ''}")
+
+
+def _common_type(what: str, types: Sequence[Type]) -> Type:
+    if "bool" in types and any(each != "bool" for each in types):
+        raise InputError(f"{what} are a bool and a number")
+    return "double" if "double" in types else types[0]

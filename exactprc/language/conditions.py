@@ -9,16 +9,14 @@ import numpy as np
 from exactprc.errors import InputError, suggestion
 from exactprc.language import closures
 from exactprc.language.closures import Compiled
-from exactprc.language.compiler import Compiler
+from exactprc.language.compiler import Compiler, literal_type
 from exactprc.language.parser import parse_expression
 from exactprc.language.syntax import Node, fold, literal, located, reference
-from exactprc.language.typecheck import literal_type
 from exactprc.language.vocabulary import definitions_in
 from exactprc.model.arrays import Indices, alike_states
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
-from exactprc.model.values import describe
-from exactprc.rationals import shorten
+from exactprc.words import describe, shorten
 
 
 @dataclass(frozen=True)

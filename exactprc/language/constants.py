@@ -10,11 +10,12 @@ from exactprc.language import closures
 from exactprc.language.arithmetic import NoExactValue
 from exactprc.language.compiler import Compiler, MissingConstant
 from exactprc.language.names import respelled
-from exactprc.language.syntax import Bounds, Definition, Node, Program, fold, located, reference
+from exactprc.language.syntax import Bounds, Definition, ModelProgram, Node, fold, located, reference
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
 from exactprc.model.ranges import Range, Ranges
-from exactprc.rationals import parse_number, shorten, to_flint
+from exactprc.rationals import parse_number, to_flint
+from exactprc.words import shorten
 
 NO_CONSTANTS: Mapping[str, str] = MappingProxyType({})
 
@@ -60,7 +61,7 @@ def _meant(name: str, compiler: Compiler) -> str:
     return alias.body.value if alias and alias.kind == "alias" and alias.body else name
 
 
-def check_definitions(compiler: Compiler, program: Program) -> None:
+def check_definitions(compiler: Compiler, program: ModelProgram) -> None:
     """Demand the constants that the model needs, and compile each definition that needs no others.
 
     Each is compiled in its own place, so that a mistake is not blamed on the command that first uses it.
@@ -92,7 +93,7 @@ def demand_constants(compiler: Compiler, expressions: Iterable[Node | None]) -> 
         raise MissingConstant(missing)
 
 
-def _expressions(program: Program) -> Iterator[Node | None]:
+def _expressions(program: ModelProgram) -> Iterator[Node | None]:
     for variable in (*program.variables, *program.scratch):
         yield from (*variable.bounds, variable.initial)
     for command in (command for module in program.modules for command in module):
@@ -102,7 +103,7 @@ def _expressions(program: Program) -> Iterator[Node | None]:
     yield program.init.body if program.init else None
 
 
-def declared_ranges(program: Program, compiler: Compiler) -> Ranges:
+def declared_ranges(program: ModelProgram, compiler: Compiler) -> Ranges:
     """Hold the fixed constants to their declared bounds. Returns the bounds that each sample must meet."""
     ranges = []
     for bounds in program.bounds:

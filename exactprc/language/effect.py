@@ -22,7 +22,8 @@ from exactprc.language.property_syntax import parse_property
 from exactprc.language.syntax import Node, fold, located, reference
 from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType
-from exactprc.rationals import brief_text, shorten, to_fraction
+from exactprc.rationals import brief_text, to_fraction
+from exactprc.words import shorten
 
 _EITHER = "label or name"
 """The operator of a bare word that is both."""

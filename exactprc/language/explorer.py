@@ -12,21 +12,20 @@ from exactprc import progress
 from exactprc.errors import InputError
 from exactprc.language.choices import Taken, form_choices
 from exactprc.language.closures import Compiled, Run, State, evaluator
-from exactprc.language.commands import CompiledCommand, Outcome
+from exactprc.language.commands import CompiledCommand, Firing
 from exactprc.language.distributions import DistributionTable
 from exactprc.language.initial import state_text
-from exactprc.language.memo import Memo, Node, fork, leaf
+from exactprc.language.memo import Decision, Memo, fork, leaf, truth_probes
 from exactprc.language.moves import Moves
 from exactprc.language.packing import Packing, Slot
-from exactprc.language.probes import truth_probes
-from exactprc.language.syntax import Program
+from exactprc.language.syntax import ModelProgram
 from exactprc.model.arrays import Indices, StoredChoices, StoredValuations
 from exactprc.model.parametric import Command, ModelType
 
 BUILT_IN_LABELS = ("init", "deadlock")
 """The effect reads these as two more variables, after the model's own."""
 
-_Ends = Node[list[int] | None]
+_Ends = Decision[list[int] | None]
 """Finds the list that a state joins if it is an end, else None."""
 
 
@@ -42,7 +41,7 @@ class Explorer:
 
     def __init__(
         self,
-        program: Program,
+        program: ModelProgram,
         modules: Sequence[Sequence[CompiledCommand]],
         slots: Sequence[Slot],
         table: DistributionTable,
@@ -105,7 +104,7 @@ class Explorer:
         return frozenset(ends.tolist()).difference(self.effect, self.stopped)
 
     def _expand(self, states: Iterable[int], ends: _Ends) -> None:
-        """Nearly all the time goes here, so `Node.find` and `Moves.at` are written out."""
+        """Nearly all the time goes here, so `Decision.find` and `Moves.at` are written out."""
         packed, numbers, first_move = self._packed, self._numbers, self._first_move
         kinds, targets = self._kinds, self._targets
         guards, by_guards, most = self._moves.guards, self._moves.by_guards, self._limits.max_states
@@ -188,7 +187,7 @@ class Explorer:
     def _add_first_step(self, count: int, uniform: bool) -> None:
         width = count if uniform else 1
         terms = (self._table.functions.constant(fmpq(1, width)),) * width
-        kind = self._moves.number(("", (Outcome(Command("the choice of an initial state", terms), terms),)))
+        kind = self._moves.number(("", (Firing(Command("the choice of an initial state", terms), terms),)))
         self._kinds += [kind] * (count // width)
         self._targets += range(1, count + 1)
         self._first_move.append(len(self._kinds))

@@ -1,18 +1,19 @@
-"""Finding the enabled commands of a module without testing every guard."""
+"""Guards: finding the enabled commands of a module without testing each, and those that divide by zero."""
 
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
+from math import inf, isnan
+from operator import add, mul, sub, truediv
 from typing import Any, NamedTuple
 
 from exactprc.errors import InputError, warn
-from exactprc.language.arithmetic import DivisionByZero
+from exactprc.language.arithmetic import DivisionByZero, Operators
 from exactprc.language.closures import Compiled, Run, State, evaluator, required_value
 from exactprc.language.commands import CompiledCommand
-from exactprc.language.infinity import WAY_OUT, with_infinity
-from exactprc.language.memo import Memo, Node, fork
+from exactprc.language.memo import Decision, Memo, fork, truth_probes
 from exactprc.language.packing import Packing
-from exactprc.language.probes import truth_probes
+from exactprc.language.syntax import fold
 from exactprc.limits import Limits
 
 _MOST_ENTRIES = 200_000
@@ -21,6 +22,14 @@ _MANY_TESTS = 8
 
 SET_BITS = 40
 """No memory holds 2^SET_BITS sets of commands."""
+
+_ARITHMETIC = {"+": add, "-": sub, "*": mul, "/": truediv}
+_ORDERED = ("=", "!=", "<", "<=", ">", ">=", "min", "max")
+_FOLLOWED = (*_ARITHMETIC, *_ORDERED, "neg", "!", "<=>", "?")
+_SIGNED_ZERO = -0.0
+"""The value of `-x` or `x*(-1)` at x=0. Versions of PRISM may differ on its sign, so nothing is divided by it."""
+
+WAY_OUT = "test the divisor first, as in x>0 & y/x>3"
 
 
 class _Entry(NamedTuple):
@@ -53,7 +62,7 @@ class GuardIndex:
         self._shift = module * SET_BITS
         self._sets: list[tuple[CompiledCommand, ...]] = []
         self._numbers: dict[tuple[CompiledCommand, ...], int] = {}
-        self._nodes: dict[tuple[tuple[_Entry, ...], int], Node[int]] = {}
+        self._nodes: dict[tuple[tuple[_Entry, ...], int], Decision[int]] = {}
         self._stored = 0
         self.root = self._node(tuple(_Entry(command, command.guard) for command in commands), 0)
 
@@ -61,7 +70,7 @@ class GuardIndex:
         """This module's commands, given the sum of what all the roots found."""
         return self._sets[total >> self._shift & (1 << SET_BITS) - 1]
 
-    def _node(self, entries: tuple[_Entry, ...], decided: int) -> Node[int]:
+    def _node(self, entries: tuple[_Entry, ...], decided: int) -> Decision[int]:
         node = self._nodes.get((entries, decided))
         if node is None:
             self._stored += len(entries) + 1
@@ -84,7 +93,7 @@ class GuardIndex:
                 return slot.position
         return None
 
-    def _branching(self, entries: tuple[_Entry, ...], decided: int, variable: int) -> Node[int]:
+    def _branching(self, entries: tuple[_Entry, ...], decided: int, variable: int) -> Decision[int]:
         split = _Split(entries, decided | 1 << variable, variable, {})
         for position, entry in enumerate(entries):
             values = (required_value(test) for test in entry.tests if test.reads == 1 << variable)
@@ -92,7 +101,7 @@ class GuardIndex:
         # A variable with one value has no bits, and a node without a mask would be a leaf.
         return fork(self._packing.mask(1 << variable) or 1, partial(self._grow, split))
 
-    def _grow(self, split: _Split, parent: Node[int], packed: int) -> Node[int]:
+    def _grow(self, split: _Split, parent: Decision[int], packed: int) -> Decision[int]:
         state, bit = self._packing.unpack(packed), 1 << split.variable
         entries = []
         for position in sorted(split.by_value.get(state[split.variable], []) + split.by_value.get(None, [])):
@@ -109,7 +118,7 @@ class GuardIndex:
         child = parent.children[packed & parent.mask] = self._node(tuple(entries), split.decided)
         return child
 
-    def _one_by_one(self, entries: tuple[_Entry, ...]) -> Node[int]:
+    def _one_by_one(self, entries: tuple[_Entry, ...]) -> Decision[int]:
         runs = [(command, tests, [evaluator(test) for test in tests]) for command, tests in entries]
         probes = partial(truth_probes, (test for entry in entries for test in entry.tests), self._probe)
         return Memo(self._packing, probes, partial(self._number, runs)).root
@@ -160,3 +169,57 @@ def _verdict(test: Compiled, state: State) -> bool | None:
     except InputError:
         # An earlier conjunct may exclude this value, so the test stays in its place.
         return None
+
+
+def with_infinity(test: Compiled, state: State, limits: Limits) -> Any:
+    """The value of an expression in a state, where a number other than 0 may be divided by zero.
+
+    PRISM computes in floating point, where y/0 is infinite with the sign of y. Nothing here is rounded: a value is
+    exact, or is one of the two infinities, or is a zero that PRISM might give a sign.
+    """
+    arithmetic = Operators(limits)
+
+    def combine(part: Compiled, operands: list[Any]) -> Any:
+        """An error is a value until it is needed, since it may lie in a branch that is not taken."""
+        needed = operands[:1] if part.operator == "?" else operands
+        if error := next((each for each in needed if isinstance(each, InputError)), None):
+            return error
+        if part.operator == "?":
+            return operands[1 if operands[0] else 2]
+        try:
+            return _applied(part, operands, arithmetic) if operands else evaluator(part)(state)
+        except InputError as failure:
+            return failure
+
+    value = fold(test, lambda part: part.operands if part.operator in _FOLLOWED else (), combine, {})
+    if isinstance(value, InputError):
+        raise InputError(f"{value}; {WAY_OUT}") if isinstance(value, DivisionByZero) else value
+    return value
+
+
+def _applied(part: Compiled, operands: Sequence[Any], arithmetic: Operators) -> Any:
+    operator, signs = part.operator, [_sign(each) for each in operands]
+    if operator == "/" and not signs[1]:
+        if not signs[0] or operands[1] is _SIGNED_ZERO:
+            raise InputError(f"it divides {'by a zero that may be negative' if signs[0] else '0 by 0'}; {WAY_OUT}")
+        return signs[0] * inf
+    exact = [0 if each is _SIGNED_ZERO else each for each in operands]
+    operation = arithmetic.operation(operator, integer=part.type == "int")
+    if not any(isinstance(each, float) for each in exact):
+        value = operation(*exact)
+    else:
+        # Beside an infinity, all that matters of a number is its sign.
+        outline = [each if isinstance(each, float) else sign for each, sign in zip(exact, signs, strict=True)]
+        value = _ARITHMETIC.get(operator, operation)(*outline)
+        if operator in ("min", "max"):
+            value = exact[outline.index(value)]
+        elif isnan(value):
+            raise InputError(f"it divides by zero, and then takes {operator} of values that leave no result; {WAY_OUT}")
+    if part.type == "bool" or value:
+        return value
+    may_be_negative = operator == "neg" or (operator in ("*", "/") and min(signs) < 0)
+    return _SIGNED_ZERO if may_be_negative or any(each is _SIGNED_ZERO for each in operands) else 0
+
+
+def _sign(value: Any) -> int:
+    return int(value > 0) - int(value < 0)

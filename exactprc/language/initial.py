@@ -13,7 +13,7 @@ from exactprc.language.closures import Compiled, State
 from exactprc.language.compiler import Compiler
 from exactprc.language.packing import Slot
 from exactprc.language.solutions import solutions
-from exactprc.language.syntax import Declaration, Program, literal, located
+from exactprc.language.syntax import Declaration, ModelProgram, literal, located
 from exactprc.model.parametric import value_text
 
 LARGEST_INTEGER = 2**63 - 1
@@ -52,7 +52,7 @@ def state_text(slots: Sequence[Slot], state: State) -> str:
 
 
 def initial_states(
-    program: Program, slots: Sequence[Slot], compiler: Compiler, wanted: Compiled | None = None
+    program: ModelProgram, slots: Sequence[Slot], compiler: Compiler, wanted: Compiled | None = None
 ) -> list[State]:
     """Those that satisfy `wanted` too, in the order of their values."""
     candidates = [_candidates(program, *each, compiler) for each in zip(program.variables, slots, strict=True)]
@@ -67,14 +67,14 @@ def initial_states(
     return found
 
 
-def initial_test(program: Program, slots: Sequence[Slot], compiler: Compiler) -> Callable[[State], bool]:
+def initial_test(program: ModelProgram, slots: Sequence[Slot], compiler: Compiler) -> Callable[[State], bool]:
     """Whether a state is initial. It takes no list of them, which only --initial may make short enough."""
     candidates = [_candidates(program, *each, compiler) for each in zip(program.variables, slots, strict=True)]
     holds = closures.evaluator(compiler.compile(program.init.body if program.init else literal(True)))
     return lambda state: all(map(contains, candidates, state)) and holds(state)
 
 
-def _candidates(program: Program, variable: Declaration, slot: Slot, compiler: Compiler) -> Sequence[Any]:
+def _candidates(program: ModelProgram, variable: Declaration, slot: Slot, compiler: Compiler) -> Sequence[Any]:
     if variable.initial is None:
         lowest = slot.low if variable.bounds or slot.type == "bool" else 0
         return domain(slot) if program.init else [lowest]
@@ -85,7 +85,7 @@ def _candidates(program: Program, variable: Declaration, slot: Slot, compiler: C
     return [value]
 
 
-def _check_local_restrictions(program: Program, candidates: list[Sequence[Any]], compiler: Compiler) -> None:
+def _check_local_restrictions(program: ModelProgram, candidates: list[Sequence[Any]], compiler: Compiler) -> None:
     """Refuse a restriction of local variables that leaves them no values beside some start of the global ones."""
     count, limits = program.global_count, compiler.table.limits
     for body, place in program.local_restrictions:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
-from exactprc.language.arithmetic import Arithmetic, DivisionByZero, IrrationalValue, NoExactValue, Number
+from exactprc.language.arithmetic import DivisionByZero, IrrationalValue, NoExactValue, Number, Operators
 
 _DIGITS = (30, 120, 480, 1920)
 _LARGEST_FORMULA = 200
@@ -47,7 +47,7 @@ class _TooCoarse(Exception):
     """An interval reaches outside the domain of an operation, though the number does not."""
 
 
-def real_operation(name: str, arithmetic: Arithmetic) -> Callable[..., Any]:
+def real_operation(name: str, arithmetic: Operators) -> Callable[..., Any]:
     """The operation on numbers that may be irrational."""
     rational = arithmetic.operation(name, integer=False)
 

@@ -8,21 +8,20 @@ from operator import itemgetter
 
 from exactprc.errors import InputError
 from exactprc.language.closures import Compiled, State, evaluator, read_indices
-from exactprc.language.commands import CompiledCommand, Outcome, Update
+from exactprc.language.commands import CompiledCommand, Firing, Update
 from exactprc.language.guards import GuardIndex
-from exactprc.language.memo import Memo, Node
+from exactprc.language.memo import Decision, Memo, Probe
 from exactprc.language.packing import Packing, Slot
-from exactprc.language.probes import Probe
-from exactprc.language.syntax import Program, Synchronisation
+from exactprc.language.syntax import ModelProgram, Synchronisation
 from exactprc.limits import Limits
 
 Edge = tuple[int, int]
 """(keep, add) leads from the packed state s to `(s & keep) + add`."""
 
-Kind = tuple[str, tuple[Outcome, ...]]
+Kind = tuple[str, tuple[Firing, ...]]
 """A move but for its targets: its action, and the outcome of each command that takes part."""
 
-Move = Node[tuple[int, Sequence[Edge]]]
+Move = Decision[tuple[int, Sequence[Edge]]]
 """Finds the number of the move's kind in a state, and its edges."""
 
 _MOST_KEPT = 2**16
@@ -33,7 +32,7 @@ class Moves:
 
     def __init__(
         self,
-        program: Program,
+        program: ModelProgram,
         modules: Sequence[Sequence[CompiledCommand]],
         packing: Packing,
         scratch: Sequence[tuple[Slot, Compiled]],
@@ -108,7 +107,7 @@ class Moves:
         edges = self._ordered_edges(state, outcomes) if self._is_ordered else self._joint_edges(state, outcomes)
         return self.number((action, outcomes)), edges
 
-    def _joint_edges(self, state: State, outcomes: tuple[Outcome, ...]) -> list[Edge]:
+    def _joint_edges(self, state: State, outcomes: tuple[Firing, ...]) -> list[Edge]:
         edges, written = [(self._all_bits, 0)], 0
         for outcome in outcomes:
             if clash := written & outcome.writes:
@@ -125,7 +124,7 @@ class Moves:
             add += (value - base) << packing.shifts[position]
         return self._all_bits ^ packing.mask(update.writes ^ update.moves), add
 
-    def _ordered_edges(self, state: State, outcomes: tuple[Outcome, ...]) -> list[Edge]:
+    def _ordered_edges(self, state: State, outcomes: tuple[Firing, ...]) -> list[Edge]:
         start = (*state, *(run(state) for _, run in self._scratch))
         edges = []
         for branches in product(*(outcome.branches for outcome in outcomes)):
@@ -144,6 +143,6 @@ class Moves:
             edges.append((self._all_bits ^ self._packing.mask(changed), add))
         return edges
 
-    def _clash(self, outcome: Outcome, bits: int) -> InputError:
+    def _clash(self, outcome: Firing, bits: int) -> InputError:
         name = self._names[bits.bit_length() - 1]
         return InputError(f"{outcome.command.origin} and a command synchronised with it both update {name}")

@@ -12,10 +12,11 @@ from exactprc.errors import InputError, suggestion, warn
 from exactprc.language import syntax
 from exactprc.language.names import NAME, respelled
 from exactprc.language.refusals import check_nesting, out_of_scope, position, syntax_error
-from exactprc.language.syntax import Block, Branch, Declaration, Definition, Node, ParsedFile
+from exactprc.language.syntax import BlockBody, Branch, Declaration, Definition, Node, ParsedFile
 from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType
-from exactprc.rationals import parse_number, shorten, to_flint
+from exactprc.rationals import parse_number, to_flint
+from exactprc.words import shorten
 
 FUNCTIONS = {"min": 2, "max": 2, "floor": 1, "ceil": 1, "round": 1, "pow": 2, "mod": 2, "log": 2}
 """The number of arguments; min and max take any."""
@@ -143,13 +144,13 @@ class _Builder:
     def init_block(self, items: list[Any]) -> None:
         if self.file.init:
             raise self._error(items[0], "there is more than one init block")
-        self.file.init = Block(items[-2], self._place(items[0]))
+        self.file.init = BlockBody(items[-2], self._place(items[0]))
 
     def system_block(self, items: list[Any]) -> None:
         keyword, name, process, _ = items
         if str(name or "") in self.file.systems:
             raise self._error(keyword, "two system blocks have the same name, or none")
-        self.file.systems[str(name or "")] = Block(process, self._place(keyword))
+        self.file.systems[str(name or "")] = BlockBody(process, self._place(keyword))
 
     def part(self, items: list[Token]) -> Node:
         return syntax.reference(str(items[0]))

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.language.syntax import Definition, Node, conjuncts
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 """The relation that holds with its sides exchanged, or with both taken from 1."""

@@ -21,9 +21,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from exactprc.errors import InputError
+from exactprc.language.names import NAME
 from exactprc.language.parser import FUNCTIONS
-from exactprc.language.tokens import Token, tokens_of
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 RELATIONS = ("<", "<=", ">", ">=")
 
@@ -32,6 +32,58 @@ _INFIXES = (*_ARITHMETIC, *RELATIONS, "=", "!=", "&", "|", "=>", "<=>")
 _CALLED = (*FUNCTIONS, "func", "filter", "multi", "quantile")
 _OPERATOR = re.compile(r"(P|R|T|S|LRA)((?:min|max)*)")
 _TEMPORAL = re.compile(r"([FGXUWR])(steps|time|rew)?")
+
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf'//[^\n]*|(?P<word>"[^"\n]*"|{NAME}|{_NUMBER})|<=>|[<>!]=|=>|<<|>>|\S')
+_BRACKETS = {")": "(", "]": "[", "}": "{", ">>": "<<"}
+
+
+class Token(NamedTuple):
+    """A word is a name, label or number. `partner` is the position of the bracket that closes this one, if any does."""
+
+    text: str
+    start: int
+    line: int
+    is_word: bool
+    partner: int | None = None
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+    @property
+    def starts_operand(self) -> bool:
+        return self.is_word or self.text in ("(", "!")
+
+    @property
+    def ends_operand(self) -> bool:
+        return self.is_word or self.text in (")", "]")
+
+
+def tokens_of(text: str) -> list[Token]:
+    """The tokens of `text`, without its comments. No pair of brackets spans a semicolon."""
+    tokens: list[Token] = []
+    unclosed: list[int] = []
+    line, position = 1, 0
+    for match in _TOKEN.finditer(text):
+        if match[0].startswith("//"):
+            continue
+        line, position = line + text.count("\n", position, match.start()), match.start()
+        if match[0] in _BRACKETS.values():
+            unclosed.append(len(tokens))
+        elif unclosed and tokens[unclosed[-1]].text == _BRACKETS.get(match[0]):
+            opening = unclosed.pop()
+            tokens[opening] = tokens[opening]._replace(partner=len(tokens))
+        elif match[0] == ";":
+            unclosed.clear()
+        tokens.append(Token(match[0], position, line, match["word"] is not None))
+    return tokens
+
+
+def spelled(tokens: list[Token]) -> str:
+    """The tokens as they were written, but on one line."""
+    gaps = (at and tokens[at - 1].end < token.start for at, token in enumerate(tokens))
+    return "".join(f" {token.text}" if gap else token.text for gap, token in zip(gaps, tokens, strict=True))
 
 
 class Operator(NamedTuple):
@@ -48,7 +100,7 @@ class Operator(NamedTuple):
         return self.body.stop + 1
 
 
-class Bound(NamedTuple):
+class PathBound(NamedTuple):
     """`unit` is "steps", "time", "rew" or empty. An interval has the `relation` "[", and both ends in `amount`."""
 
     unit: str
@@ -60,7 +112,7 @@ class Temporal(NamedTuple):
     """A temporal operator with its bounds, which take up the positions `span`."""
 
     letter: str
-    bounds: list[Bound]
+    bounds: list[PathBound]
     span: range
 
 
@@ -150,7 +202,9 @@ class Grammar:
             bounds, end = self._bounds(at + 1, "")
             is_whole = end == self.tokens[at].partner
             # PRISM writes options, such as a discount, in the same braces.
-            return Temporal(head[1], bounds if is_whole else [Bound("", "", range(0))], range(start, self._next(at)))
+            return Temporal(
+                head[1], bounds if is_whole else [PathBound("", "", range(0))], range(start, self._next(at))
+            )
         bounds, end = self._bounds(at, head[2] or "")
         # In `F steps<=3` the word is a variable, since nothing follows that could be reached.
         if self[at] in ("steps", "time") and not self._token(end).starts_operand:
@@ -251,14 +305,14 @@ class Grammar:
             return not self._token(infix.span.stop).starts_operand
         return self._token(at).starts_operand or (self[at] == "-" and self[found.span.start] not in names)
 
-    def _bounds(self, at: int, unit: str) -> tuple[list[Bound], int]:
-        bounds: list[Bound] = []
+    def _bounds(self, at: int, unit: str) -> tuple[list[PathBound], int]:
+        bounds: list[PathBound] = []
         while (not bounds or self[at] == ",") and (bound := self._bound(at + bool(bounds), unit)):
             bounds.append(bound)
             at, unit = bound.amount.stop + (bound.relation == "["), ""
         return bounds, at
 
-    def _bound(self, at: int, unit: str) -> Bound | None:
+    def _bound(self, at: int, unit: str) -> PathBound | None:
         if not unit and self[at] in ("steps", "time", "rew"):
             unit, at = self[at], at + 1
         if self[at] == "{" and self[at + 1].startswith('"'):
@@ -266,6 +320,6 @@ class Grammar:
         elif unit == "rew":
             return None
         if self[at] == "[":
-            return Bound(unit, "[", self.inside(at))
+            return PathBound(unit, "[", self.inside(at))
         end = self._amount(at + 1) if self[at] in (*RELATIONS, "=") else None
-        return None if end is None else Bound(unit, self[at], range(at + 1, end))
+        return None if end is None else PathBound(unit, self[at], range(at + 1, end))

@@ -5,9 +5,8 @@ from itertools import pairwise
 
 from exactprc.errors import InputError
 from exactprc.language.properties import NoEffect, Property, Threshold, Until, always, filtered
-from exactprc.language.property_grammar import Bound, Grammar, Operator, Temporal
+from exactprc.language.property_grammar import Grammar, Operator, PathBound, Temporal, spelled
 from exactprc.language.syntax import Node
-from exactprc.language.tokens import spelled
 
 Parse = Callable[[str], Node]
 
@@ -170,7 +169,7 @@ class PropertyReader:
             raise NoEffect(f"an LTL property, with {_LTL[others[0].letter]}")
         return main
 
-    def _bounded(self, path: Until, bound: Bound) -> Until:
+    def _bounded(self, path: Until, bound: PathBound) -> Until:
         if bound.unit == "rew":
             raise NoEffect("a reward-bounded property")
         if not bound.relation:

@@ -6,7 +6,7 @@ from lark import Lark, UnexpectedCharacters, UnexpectedToken
 
 from exactprc.errors import InputError, suggestion
 from exactprc.limits import Limits
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _CONTINUOUS = (
     "it has both choices and rates; settle the choices and declare it a ctmc, "

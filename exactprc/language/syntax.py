@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 from exactprc.errors import InputError
 from exactprc.model.parametric import ModelType
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 Type = Literal["bool", "int", "double"]
 
@@ -111,7 +111,7 @@ class RenamedModule(NamedTuple):
     place: str
 
 
-class Block(NamedTuple):
+class BlockBody(NamedTuple):
     """The content of `init ... endinit` or `system ... endsystem`."""
 
     body: Node
@@ -126,8 +126,8 @@ class ParsedFile:
     definitions: list[Definition] = field(default_factory=list)
     global_variables: list[Declaration] = field(default_factory=list)
     modules: list[Module | RenamedModule] = field(default_factory=list)
-    init: Block | None = None
-    systems: dict[str, Block] = field(default_factory=dict)
+    init: BlockBody | None = None
+    systems: dict[str, BlockBody] = field(default_factory=dict)
 
 
 class Synchronisation(NamedTuple):
@@ -138,7 +138,7 @@ class Synchronisation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
+class ModelProgram:
     """A model without renamings or process algebra; PRISM and JANI files both come to this.
 
     With `init`, a variable that has no initial value may start anywhere; without, it starts at its lowest value.
@@ -151,10 +151,10 @@ class Program:
     variables: Sequence[Declaration]
     modules: Sequence[Sequence[GuardedCommand]]
     synchronisations: Sequence[Synchronisation]
-    init: Block | None
+    init: BlockBody | None
     scratch: Sequence[Declaration] = ()
     bounds: Sequence[Bounds] = ()
-    local_restrictions: Sequence[Block] = ()
+    local_restrictions: Sequence[BlockBody] = ()
     global_count: int = 0
 
     @property

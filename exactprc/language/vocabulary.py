@@ -5,7 +5,7 @@ from typing import Any
 
 from exactprc.language.compiler import Compiler
 from exactprc.language.syntax import Definition, Node, fold, literal
-from exactprc.model.vocabulary import Vocabulary
+from exactprc.model.parametric import Vocabulary
 
 
 def vocabulary(compiler: Compiler, marks: Mapping[str, frozenset[int]]) -> Vocabulary:

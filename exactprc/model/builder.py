@@ -18,8 +18,8 @@ from exactprc.model.parametric import (
 )
 from exactprc.model.source import Source
 from exactprc.model.sympy_terms import from_sympy
-from exactprc.model.values import NumberReader, describe
-from exactprc.rationals import shorten
+from exactprc.rationals import NumberReader
+from exactprc.words import describe, shorten
 
 Valuation = tuple[Value, ...]
 Rows = list[tuple[str, dict[Valuation, object]]]

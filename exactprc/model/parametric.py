@@ -1,11 +1,11 @@
 """The parametric MDP: explicit states, and transition probabilities that are functions of the parameters."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq
 
@@ -14,8 +14,8 @@ from exactprc.model.fault_tree import FaultTree
 from exactprc.model.functions import FunctionTable
 from exactprc.model.ranges import Ranges
 from exactprc.model.source import Source
-from exactprc.model.vocabulary import Vocabulary
-from exactprc.rationals import brief_text, shorten, to_fraction
+from exactprc.rationals import brief_text, to_fraction
+from exactprc.words import shorten
 
 INITIAL = 0
 """The index of the initial state (s0) in every model."""
@@ -27,6 +27,36 @@ ROUNDING_TOLERANCE = fmpq(1, 10**5)
 """Probabilities printed with six significant digits miss a sum of 1 by at most half of this."""
 
 Value = int | bool | str
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """Plain data, so that a model can be pickled however deep its formulas are. `language.vocabulary` reads it.
+
+    `nodes` are (operator, positions of earlier nodes, value). `definitions` are (kind, name, type, position of the
+    body, place), for constants, formulas and labels; a parameter has no body. `marks` are the labels that have no
+    expression, such as a DRN file's and the built-in ones, each under its quoted name with the states that bear it.
+    """
+
+    nodes: tuple[tuple[str, tuple[int, ...], Any], ...] = ()
+    definitions: tuple[tuple[Any, str, Any, int | None, str], ...] = ()
+    marks: Mapping[str, frozenset[int]] = field(default_factory=dict)
+
+    @cached_property
+    def aliases(self) -> Mapping[str, str]:
+        """Other spellings of names, such as `t_1` for `t.1`."""
+        places = ((name, at) for kind, name, _, at, _ in self.definitions if kind == "alias")
+        return {name: self.nodes[at][2] for name, at in places if at is not None}
+
+    @cached_property
+    def locations(self) -> Mapping[str, Mapping[int, str]]:
+        """For each variable that stands for a location of JANI, the name of each of its values."""
+        names: dict[str, dict[int, str]] = {}
+        for kind, name, _, at, _ in self.definitions:
+            if kind == "location" and at is not None:
+                variable, _, word = name.partition("=")
+                names.setdefault(variable, {})[self.nodes[at][2]] = word
+        return names
 
 
 class ModelType(StrEnum):

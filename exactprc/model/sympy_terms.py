@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
-from exactprc.model.values import NumberReader, describe
-from exactprc.rationals import to_flint
+from exactprc.rationals import NumberReader, to_flint
+from exactprc.words import describe
 
 if TYPE_CHECKING:
     import sympy

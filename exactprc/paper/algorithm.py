@@ -10,9 +10,8 @@ import numpy as np
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.support import states_in
 from exactprc.pac import bounds
-from exactprc.pac.patterns import Pattern
 from exactprc.paper.cover import Cover, smallest_cover
-from exactprc.paper.outcomes import Outcome, States, complete, find_fronts, set_readings
+from exactprc.paper.outcomes import Outcome, Pattern, States, complete, find_fronts, set_readings
 from exactprc.paper.results import Cause, Score
 from exactprc.running.workers import Reading, Workers
 from exactprc.sampling.cautions import is_validated

@@ -9,12 +9,13 @@ from exactprc.model.exact import Instantiator
 from exactprc.paper.algorithm import Selection, validate
 from exactprc.paper.outcomes import States, score
 from exactprc.paper.results import Baseline
-from exactprc.rationals import Point, shorten
+from exactprc.rationals import Point
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
 from exactprc.sampling.laws import Dirichlet, Law
 from exactprc.sampling.quantiles import mean
 from exactprc.sampling.study import Study
+from exactprc.words import shorten
 
 MAX_VERTICES = 4096
 

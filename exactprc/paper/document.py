@@ -1,7 +1,7 @@
 """The result of the paper's Algorithm 1 in words: its causes, their bounds, and how much each matters."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 
 from exactprc.causality.measures import Measures, path_actions, shortest_path
@@ -22,24 +22,23 @@ from exactprc.document.blocks import (
     Strong,
     Text,
 )
-from exactprc.document.markup import captioned
+from exactprc.document.markup import Markup, captioned
 from exactprc.findings.naming import condition_for
-from exactprc.paper.evidence import close_calls, coverage
-from exactprc.paper.measures import default_point, ranked
+from exactprc.paper.margins import close_calls
 from exactprc.paper.results import Algorithm1, NotJoint
-from exactprc.paper.run import Extras, Run
+from exactprc.paper.run import Extras, Run, default_point, ranked
 from exactprc.paper.tables import COVERING, baselines_table, bounds_table
-from exactprc.rationals import Point, brief_text, point_text, shorten
-from exactprc.report.causes import failure_text
+from exactprc.rationals import Point, brief_text, point_text
+from exactprc.report.causes import SKIPPED, failure_text, measures_table, shortest_paths
 from exactprc.report.claims import no_guarantee
-from exactprc.report.figures.marks import Marks
+from exactprc.report.figures.marks import NO_CAUSE, OTHER, UNCOVERED, Mark, Marks
 from exactprc.report.figures.model import Sets, atlas_of, sets_figure, surroundings
-from exactprc.report.measures import SKIPPED, measures_table, shortest_paths
+from exactprc.report.figures.samples import samples_figure
 from exactprc.report.states import path_text, set_text, state_text
 from exactprc.running.workers import Workers
 from exactprc.sampling.study import Drawn, Samples
 from exactprc.solve.value import Value
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 _LONGEST_LISTING = 300
 _MOST_LISTED = 200
@@ -227,3 +226,23 @@ def _standing(measures: Measures[Value]) -> str:
 def _ties(result: Algorithm1[Value]) -> Blocks:
     fresh = f" in the search, {result.validation.ties:,} in validation" if result.validation else ""
     return Paragraph(f"Exact ties decided: {result.ties:,}{fresh}.")
+
+
+def coverage(run: Run, marks: Marks) -> Markup:
+    """The samples, each marked by the first cause that covers it."""
+    names = {mark: marks.text(position) for position, mark in marks.own.items()}
+    names |= {OTHER: "other causes", NO_CAUSE: "nothing to cover", UNCOVERED: "not covered"}
+    streams = list(zip((run.study.search, run.study.validation), _classes(run, marks), strict=True))
+    caption = "Each mark is a sample, with the shape of the first marked cause that covers it."
+    return samples_figure(run.study.model, streams, names, caption)
+
+
+def _classes(run: Run, marks: Marks) -> Iterator[list[Mark]]:
+    """The mark of each search sample, then of each validation sample."""
+    for outcomes, numbers in ((run.search, run.chosen), (run.validation, range(len(run.chosen)))):
+        found = {}
+        for outcome in set(outcomes):
+            covering = [position for position, number in enumerate(numbers) if number in outcome.covering]
+            fallback = OTHER if covering else NO_CAUSE if outcome.without_cause else UNCOVERED
+            found[outcome] = next((mark for position, mark in marks.own.items() if position in covering), fallback)
+        yield [found[outcome] for outcome in outcomes]

@@ -1,20 +1,45 @@
-"""What holds of given sets at each sample, from its pattern."""
+"""The single-state verdicts of each sample as a pattern, and what follows from that for given sets."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.model.bitsets import BitSet, bits_of
-from exactprc.model.exact import Instantiator, Support
-from exactprc.pac.patterns import Pattern, pattern_reading
+from exactprc.model.exact import Instantiator
+from exactprc.model.support import Support
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Reading, Workers
 from exactprc.sampling.study import Stream
 
 States = frozenset[int]
+
+
+class Pattern(NamedTuple):
+    """The verdicts of a sample. Few patterns occur, so all that follows from one is worked out once."""
+
+    vanishing: frozenset[int]  # the functions that are 0, which fix the graph
+    causes: BitSet  # the paper's K(u)
+    ties: BitSet
+    dominant: BitSet
+
+
+def pattern_reading() -> Reading:
+    """The reading that gives each sample's `Pattern`. Equal ones share their memory."""
+
+    @cache
+    def restore(text: str) -> Pattern:
+        vanishing, *verdicts = (BitSet(int(part, 16)) for part in text.split())
+        return Pattern(frozenset(vanishing), *verdicts)
+
+    return Reading(_pattern_text, restore)
+
+
+def _pattern_text(instance: Instance) -> str:
+    verdicts = map(bits_of, (instance.cause_mask, instance.tie_mask, instance.dominant_mask))
+    return " ".join(f"{bits:x}" for bits in (BitSet.of(instance.support.vanishing).bits, *verdicts))
 
 
 class Outcome(NamedTuple):

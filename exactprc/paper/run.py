@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from fractions import Fraction
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from exactprc.causality.instance import Instance
-from exactprc.causality.measures import is_wanted
+from exactprc.causality.measures import is_wanted, measure_set
 from exactprc.causality.results import first_failure
-from exactprc.pac.patterns import pattern_reading
 from exactprc.paper.algorithm import Selection, select, validate
 from exactprc.paper.baselines import score_baseline
-from exactprc.paper.measures import DEFAULT_TOP, measure_causes, ranked
-from exactprc.paper.outcomes import Outcome, States, outcomes_of
-from exactprc.paper.results import Algorithm1, NotJoint
+from exactprc.paper.outcomes import Outcome, States, outcomes_of, pattern_reading
+from exactprc.paper.results import Algorithm1, NotJoint, Score, StudyMeasures
 from exactprc.progress import working
 from exactprc.rationals import Point
 from exactprc.running.workers import Workers
@@ -22,6 +21,8 @@ from exactprc.solve.value import Value
 
 # Measures come unasked up to so many states. Beside the many samples of a study they weigh less.
 _MEASURED_STUDY = 2000
+
+DEFAULT_TOP = 20
 
 
 class Extras(NamedTuple):
@@ -101,3 +102,35 @@ def _not_joint(
             point = dict(study.samples(stream)[index])
             return NotJoint(model.state_names(members), sample_name(stream, index), point, failure)
     return None
+
+
+def ranked(score: Score, top: int) -> list[int]:
+    """The positions of the `top` causes with the greatest eta, best first."""
+    causes = score.causes
+    return sorted(range(len(causes)), key=lambda position: -causes[position].eta)[:top]
+
+
+def default_point(selection: Selection, position: int) -> Point:
+    """The first search sample at which a cause is joint, or failing that, statewise."""
+    candidate = selection.chosen[position]
+    holding = (index for index, outcome in enumerate(selection.search) if candidate in outcome.statewise)
+    return selection.study.search[min(holding, key=lambda index: candidate not in selection.search[index].joint)]
+
+
+def measure_causes(
+    selection: Selection, workers: Workers, positions: Sequence[int], at: Point | None
+) -> StudyMeasures[Value] | None:
+    """The measures of these causes, at `at` or else each at its default point; of the union where the first is."""
+    if not selection.causes:
+        return None
+
+    @lru_cache(maxsize=4)
+    def instance(*values: tuple[str, Fraction]) -> Instance:
+        return Instance(workers.workbench.instantiate(dict(values)))
+
+    jobs = [(selection.causes[i], default_point(selection, i) if at is None else at) for i in positions]
+    union = [(frozenset[int]().union(*selection.causes), jobs[0][1])] if len(selection.causes) > 1 else []
+    found = [
+        measure_set(selection.study.model, instance(*point.items()), point, members) for members, point in union + jobs
+    ]
+    return StudyMeasures(causes=tuple(found[len(union) :]), union=found[0])

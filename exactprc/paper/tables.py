@@ -6,9 +6,9 @@ from fractions import Fraction
 from exactprc.document.blocks import Blocks, Card, Code, Group, Items, Note, Paragraph, Table
 from exactprc.document.numbers import rounded_text
 from exactprc.paper.results import Baseline, Score
-from exactprc.rationals import brief_text, decimal_text, shorten
+from exactprc.rationals import brief_text, decimal_text
 from exactprc.report.states import set_text
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 COVERING = Note(
     "A sample is covered if one of the causes holds there and lies on every path to the effect that passes any "

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 from exactprc.errors import InputError, warn
 from exactprc.formats.policies.rules import Rule, Valuation
-from exactprc.formats.tables.writer import inert
+from exactprc.formats.tables.records import inert
 from exactprc.model.parametric import ParametricMDP, value_text
 from exactprc.policy.objectives import Whole
 from exactprc.policy.restriction import Kept, cut_states, deciding_states, own_valuations
 from exactprc.policy.storm_choices import StormChoices
-from exactprc.rationals import shorten
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 
 def listed_choices(model: ParametricMDP, rules: Sequence[Rule], whole: Whole, *, is_numbered: bool) -> Kept:

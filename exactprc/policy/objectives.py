@@ -11,7 +11,7 @@ from exactprc.language.property_syntax import parse_property
 from exactprc.language.vocabulary import definitions_in
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import ParametricMDP
-from exactprc.model.steps import with_counter
+from exactprc.model.transformers import with_counter
 from exactprc.policy.optimal import Objective
 from exactprc.policy.restriction import Kept, cut_states, deciding_states
 

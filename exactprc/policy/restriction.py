@@ -6,9 +6,9 @@ import numpy as np
 
 from exactprc.formats.policies.rules import Valuation
 from exactprc.model.arrays import StoredChoices, stored_choices
-from exactprc.model.copying import copied
 from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.model.sparse import breadth_first, offsets, owners_of, spans
+from exactprc.model.transformers import copied
 
 Kept = Mapping[int, tuple[int, ...]]
 """The positions of the choices that a state keeps. A state that is not listed keeps all."""

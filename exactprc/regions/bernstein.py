@@ -17,7 +17,7 @@ Signs = frozenset[int]
 _PLUS_ONE = fmpz_poly([1, 1])
 
 
-class Interval:
+class Segment:
     """A closed interval. It is compared by identity, so that what is known about it can be looked up quickly."""
 
     def __init__(self, low: fmpq, high: fmpq) -> None:
@@ -26,11 +26,11 @@ class Interval:
         self.is_point: bool = low == high
 
     @cached_property
-    def start(self) -> "Interval":
-        return self if self.is_point else Interval(self.low, self.low)
+    def start(self) -> "Segment":
+        return self if self.is_point else Segment(self.low, self.low)
 
 
-Sides = tuple[Interval, ...]
+Sides = tuple[Segment, ...]
 """A closed box: an interval for each variable."""
 
 
@@ -85,7 +85,7 @@ def dense_coefficients(polynomials: Sequence[fmpq_mpoly], degrees: Sequence[int]
     return result
 
 
-def coefficients(dense: list[fmpz], degrees: Sequence[int], sides: Sequence[Interval]) -> list[fmpz]:
+def coefficients(dense: list[fmpz], degrees: Sequence[int], sides: Sequence[Segment]) -> list[fmpz]:
     """The Bernstein coefficients on a box, each times a positive number that does not depend on the polynomial."""
     for degree, side in zip(degrees, sides, strict=True):
         if not degree:

@@ -10,8 +10,7 @@ from exactprc.display import Displayed
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point, to_flint, to_fraction
 from exactprc.regions.bernstein import Polynomial
-from exactprc.regions.conditions import NOT_NEGATIVE, POSITIVE, Condition
-from exactprc.regions.field import Field, RationalFunction
+from exactprc.regions.field import NOT_NEGATIVE, POSITIVE, FunctionField, RationalFunction, SignCondition
 from exactprc.regions.formulas import Formulas
 from exactprc.regions.margin import Alternative, Margin, Program, optimal_policies
 from exactprc.regions.piece import Piece
@@ -90,7 +89,7 @@ class Explanation(Displayed, leading=("state", "is_cause", "margin", "margin_val
 
 
 def explain_margin(
-    model: ParametricMDP, point: Point, instance: Instance, state: int, others: frozenset[int], field: Field
+    model: ParametricMDP, point: Point, instance: Instance, state: int, others: frozenset[int], field: FunctionField
 ) -> Explanation:
     names = model.needed_parameters
     parameters = {name: field.variable(index) for index, name in enumerate(names)}
@@ -103,7 +102,7 @@ def explain_margin(
     domain = [each for each in domain if each.allowed != NOT_NEGATIVE or each.function not in fading]
     preferences: dict[sympy.Rel, list[Preference]] = {}
     for each in margin.alternatives:
-        if (relation := formulas.relation(Condition(each.slack, NOT_NEGATIVE))) is not None:
+        if (relation := formulas.relation(SignCondition(each.slack, NOT_NEGATIVE))) is not None:
             preferences.setdefault(relation, []).append(_preference(model, each))
     own, overall = instance.risks(state, others)
     return Explanation(
@@ -121,7 +120,7 @@ def explain_margin(
     )
 
 
-def _relations(formulas: Formulas, conditions: Iterable[Condition]) -> tuple["sympy.Rel", ...]:
+def _relations(formulas: Formulas, conditions: Iterable[SignCondition]) -> tuple["sympy.Rel", ...]:
     return tuple(dict.fromkeys(each for each in map(formulas.relation, conditions) if each is not None))
 
 
@@ -133,7 +132,7 @@ def _ties(margin: Margin, formulas: Formulas) -> Iterator[Tie]:
             return not slack or any(each is factor for each, _ in slack.factors[1])
 
         ways = margin.ways_in(attains)
-        provided = _relations(formulas, (Condition(each.slack, POSITIVE) for each in ways or ()))
+        provided = _relations(formulas, (SignCondition(each.slack, POSITIVE) for each in ways or ()))
         return Tie(factor and formulas.vanishes(factor), ways is not None, provided)
 
     if not margin.value:

@@ -1,16 +1,24 @@
-"""Rational functions of the parameters, as reduced quotients of flint's multivariate polynomials."""
+"""Rational functions of the parameters, as reduced quotients of flint's polynomials, and their signs on a box."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactprc.regions.bernstein import Polynomial
+from exactprc.regions.bernstein import Polynomial, Sides, Signs, sign
 
 MAX_DEGREE = 500
 DEFAULT_MAX_TERMS = 2_000
 WORK_FACTOR = 500
 """How many polynomials of the largest size one elimination may amount to."""
+
+POSITIVE: Signs = frozenset({1})
+NOT_NEGATIVE: Signs = frozenset({0, 1})
+NEGATIVE: Signs = frozenset({-1})
+NOT_POSITIVE: Signs = frozenset({-1, 0})
+ZERO: Signs = frozenset({0})
+NOT_ZERO: Signs = frozenset({-1, 1})
 
 
 class TooLarge(Exception):
@@ -21,7 +29,7 @@ class TooManyTerms(TooLarge):
     """The limit is the one that --max-terms raises."""
 
 
-class Field:
+class FunctionField:
     """The rational functions in some variables, up to a size. `check_time` is called often, and may raise to stop.
 
     `work` counts the terms of all results, since it was last set to 0.
@@ -76,7 +84,7 @@ def _check_degree(degree: int) -> None:
 class RationalFunction:
     """A quotient in lowest terms. It is false exactly if it is identically 0."""
 
-    def __init__(self, field: Field, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> None:
+    def __init__(self, field: FunctionField, numerator: fmpq_mpoly, denominator: fmpq_mpoly) -> None:
         self.field = field
         self.numerator = numerator
         self.denominator = denominator
@@ -136,3 +144,37 @@ class RationalFunction:
     @cached_property
     def divisor(self) -> Polynomial:
         return Polynomial(self.denominator)
+
+
+@dataclass(frozen=True)
+class SignCondition:
+    """`function` has one of the signs `allowed`."""
+
+    function: RationalFunction
+    allowed: Signs
+
+    def holds(self, box: Sides) -> bool:
+        """True only if it holds on the whole box. The function must be known to have no pole there."""
+        return signs(self.function, box) <= self.allowed
+
+    def obstacles(self, box: Sides) -> list[Polynomial]:
+        """The factors that may vanish on the box."""
+        return [factor for factor, _ in self.function.factors[1] if 0 in factor.signs(box)]
+
+
+def signs(function: RationalFunction, box: Sides) -> Signs:
+    """Every sign that a function without a pole on the box takes there, and perhaps more. Exact at a point."""
+    constant, factors = function.factors
+    # The quotient is in lowest terms, so without a pole its denominator keeps one sign.
+    (divisor,) = function.divisor.signs(tuple([side.start for side in box]))
+    if not divisor:
+        raise AssertionError("a function was examined at a pole")
+    found = {sign(constant) * divisor}
+    for factor, power in factors:
+        found = {own * other**power for own in found for other in factor.signs(box)}
+    return frozenset(found)
+
+
+def first_unproved(conditions: Iterable[SignCondition], box: Sides) -> SignCondition | None:
+    """The conditions are taken in order, so the earlier ones may rule out the poles of the later."""
+    return next((condition for condition in conditions if not condition.holds(box)), None)

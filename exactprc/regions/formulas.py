@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
-from exactprc.regions.bernstein import MAX_COEFFICIENTS, Interval, Polynomial, coefficients, sign
-from exactprc.regions.conditions import NOT_NEGATIVE, NOT_ZERO, POSITIVE, ZERO, Condition
-from exactprc.regions.field import RationalFunction, TooLarge
+from exactprc.regions.bernstein import MAX_COEFFICIENTS, Polynomial, Segment, coefficients, sign
+from exactprc.regions.field import NOT_NEGATIVE, NOT_ZERO, POSITIVE, ZERO, RationalFunction, SignCondition, TooLarge
 
 if TYPE_CHECKING:
     import sympy
@@ -28,7 +27,7 @@ class Formulas:
     that keep one sign in those ranges, so it means the same only together with `ranges()`.
     """
 
-    def __init__(self, names: Sequence[str], point: Sequence[fmpq], domain: Iterable[Condition]) -> None:
+    def __init__(self, names: Sequence[str], point: Sequence[fmpq], domain: Iterable[SignCondition]) -> None:
         import sympy
 
         self._sympy = sympy
@@ -53,7 +52,7 @@ class Formulas:
         # sympy would multiply a number into a single sum.
         return self._sympy.Mul(self._number(abs(number)), product, evaluate=not product.is_Add)
 
-    def relation(self, condition: Condition) -> "sympy.Rel | None":
+    def relation(self, condition: SignCondition) -> "sympy.Rel | None":
         """The condition as a sympy relation.
 
         None if the ranges alone settle the condition; it must hold, at least weakly, at the point.
@@ -109,7 +108,7 @@ class Formulas:
         return _has_no_zero(factor, [self._ranges[index] for index in factor.variables], _HALVINGS)
 
 
-def _has_no_zero(factor: Polynomial, sides: Sequence[Interval], halvings: int) -> bool:
+def _has_no_zero(factor: Polynomial, sides: Sequence[Segment], halvings: int) -> bool:
     """On an open box, where every Bernstein coefficient has a positive weight."""
     found = coefficients(factor.dense, [factor.degrees[index] for index in factor.variables], sides)
     if min(found) >= 0 or max(found) <= 0:
@@ -118,7 +117,7 @@ def _has_no_zero(factor: Polynomial, sides: Sequence[Interval], halvings: int) -
         return False
     # An irreducible polynomial that gets this far is not linear, so it has no rational zero between the halves.
     low, high = sides[0].low, sides[0].high
-    halves = Interval(low, (low + high) / 2), Interval((low + high) / 2, high)
+    halves = Segment(low, (low + high) / 2), Segment((low + high) / 2, high)
     return all(_has_no_zero(factor, [half], halvings - 1) for half in halves)
 
 
@@ -128,7 +127,7 @@ def _all_factors(function: RationalFunction) -> tuple[fmpq, list[tuple[Polynomia
     return top / bottom, above + [(factor, -power) for factor, power in below]
 
 
-def _open_ranges(domain: Iterable[Condition]) -> dict[int, Interval]:
+def _open_ranges(domain: Iterable[SignCondition]) -> dict[int, Segment]:
     """The variables that strict linear conditions bound on both sides."""
     lows: dict[int, fmpq] = {}
     highs: dict[int, fmpq] = {}
@@ -142,4 +141,4 @@ def _open_ranges(domain: Iterable[Condition]) -> dict[int, Interval]:
             end = fmpq(-offset, slope)
             ends, tighter = (lows, max) if slope > 0 else (highs, min)
             ends[index] = tighter(ends.get(index, end), end)
-    return {index: Interval(low, highs[index]) for index, low in lows.items() if index in highs}
+    return {index: Segment(low, highs[index]) for index, low in lows.items() if index in highs}

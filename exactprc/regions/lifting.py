@@ -13,9 +13,9 @@ from flint import fmpq
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.model import graph
-from exactprc.model.exact import ExactMDP, Support, numeric_mdp
+from exactprc.model.exact import ExactMDP, numeric_mdp
 from exactprc.model.parametric import INITIAL, Choice
-from exactprc.model.support import states_in
+from exactprc.model.support import Support, states_in
 from exactprc.regions.bernstein import Sides, coefficients, dense_coefficients, sign
 from exactprc.regions.field import RationalFunction
 from exactprc.regions.margin import Policies

@@ -11,8 +11,15 @@ from exactprc.model import graph, masks
 from exactprc.model.parametric import INITIAL
 from exactprc.model.support import states_in
 from exactprc.regions.bernstein import Sides
-from exactprc.regions.conditions import NEGATIVE, NOT_NEGATIVE, NOT_POSITIVE, POSITIVE, Condition, signs
-from exactprc.regions.field import RationalFunction
+from exactprc.regions.field import (
+    NEGATIVE,
+    NOT_NEGATIVE,
+    NOT_POSITIVE,
+    POSITIVE,
+    RationalFunction,
+    SignCondition,
+    signs,
+)
 from exactprc.regions.piece import Piece
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import FLOAT_BITS
@@ -40,12 +47,12 @@ class Alternative:
     slack: RationalFunction
 
 
-class Claim(NamedTuple):
+class LocalVerdict(NamedTuple):
     """Wherever on the piece `sign` and all of `provisos` hold, condition (S) is `is_cause`."""
 
     is_cause: bool
-    sign: Condition
-    provisos: Sequence[Condition] = ()
+    sign: SignCondition
+    provisos: Sequence[SignCondition] = ()
 
 
 def optimal_policies(instance: Instance, state: int, others: frozenset[int], *, roughly: bool = False) -> Policies:
@@ -82,8 +89,8 @@ class Margin:
         self.value = self.min_risk - self.coin_risk
 
     @cached_property
-    def optimality(self) -> list[Condition]:
-        return [Condition(each.slack, NOT_NEGATIVE) for each in self.alternatives if each.slack]
+    def optimality(self) -> list[SignCondition]:
+        return [SignCondition(each.slack, NOT_NEGATIVE) for each in self.alternatives if each.slack]
 
     def ways_in(self, attains: Callable[[RationalFunction], bool]) -> list[Alternative] | None:
         """The tie's graph search, given which slacks are 0.
@@ -107,23 +114,23 @@ class Margin:
             if reached[state] and onward[list(support.rows[state][choice].targets)].any()
         ]
 
-    def claim(self, point: Sides, fading: Sequence[Condition] = ()) -> Claim:
+    def claim(self, point: Sides, fading: Sequence[SignCondition] = ()) -> LocalVerdict:
         """The verdict at a point where the policies are optimal, with conditions under which it is the same.
 
         `fading` says that edges are positive, where that is not known yet. Only a tie that fails (S) needs it.
         """
         (side,) = signs(self.value, point)
         if side > 0:
-            return Claim(True, Condition(self.value, POSITIVE), self.optimality)
+            return LocalVerdict(True, SignCondition(self.value, POSITIVE), self.optimality)
         # One policy that does not raise the risk refutes (S), be it optimal or not.
         if side < 0:
             ties_fail = self._policy_reaches_state and not fading
-            return Claim(False, Condition(self.value, NOT_POSITIVE if ties_fail else NEGATIVE))
+            return LocalVerdict(False, SignCondition(self.value, NOT_POSITIVE if ties_fail else NEGATIVE))
         if self._policy_reaches_state:
-            return Claim(False, Condition(self.value, NOT_POSITIVE), fading)
+            return LocalVerdict(False, SignCondition(self.value, NOT_POSITIVE), fading)
         if self._tie_guards is None:
-            return Claim(False, Condition(self.value, NOT_POSITIVE), [*fading, *self.optimality])
-        return Claim(True, Condition(self.value, NOT_NEGATIVE), self.optimality + self._tie_guards)
+            return LocalVerdict(False, SignCondition(self.value, NOT_POSITIVE), [*fading, *self.optimality])
+        return LocalVerdict(True, SignCondition(self.value, NOT_NEGATIVE), self.optimality + self._tie_guards)
 
     @cached_property
     def _policy_reaches_state(self) -> bool:
@@ -132,9 +139,9 @@ class Margin:
         return bool(masks.reached(support, support.mask(self.others), taken)[self.state])
 
     @cached_property
-    def _tie_guards(self) -> list[Condition] | None:
+    def _tie_guards(self) -> list[SignCondition] | None:
         ways = self.ways_in(lambda slack: not slack)
-        return None if ways is None else [Condition(each.slack, POSITIVE) for each in ways]
+        return None if ways is None else [SignCondition(each.slack, POSITIVE) for each in ways]
 
     def _solve(self, program: Program, policy: Sequence[int], starts: Iterable[int], ends: Risks) -> Risks:
         """The policy's values on all states between `starts` and `ends`. Records the alternatives there."""

@@ -6,12 +6,18 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from flint import fmpq
 
 from exactprc.model import graph
-from exactprc.model.exact import Support
 from exactprc.model.functions import Term
 from exactprc.model.parametric import ParametricMDP
-from exactprc.model.support import graph_fact
-from exactprc.regions.conditions import NOT_NEGATIVE, NOT_ZERO, POSITIVE, ZERO, Condition
-from exactprc.regions.field import Field, RationalFunction
+from exactprc.model.support import Support, graph_fact
+from exactprc.regions.field import (
+    NOT_NEGATIVE,
+    NOT_ZERO,
+    POSITIVE,
+    ZERO,
+    FunctionField,
+    RationalFunction,
+    SignCondition,
+)
 
 Values = Sequence[fmpq | None]
 """The value of each term of a model at one point."""
@@ -32,12 +38,12 @@ class Piece:
         model: ParametricMDP,
         support: Support,
         values: Values,
-        field: Field,
+        field: FunctionField,
         parameters: Mapping[str, RationalFunction],
     ) -> None:
         self.support = support
         self.field = field
-        self.domain: list[Condition] = []
+        self.domain: list[SignCondition] = []
         self._terms = model.functions.terms
         self._values = values
         self._parameters = parameters
@@ -55,7 +61,7 @@ class Piece:
             allowed = ZERO if term in support.vanishing else POSITIVE if term in on_cycles else NOT_NEGATIVE
             self._require(self._functions[term], allowed)
         self.fading = {
-            term: Condition(self._functions[term], POSITIVE)
+            term: SignCondition(self._functions[term], POSITIVE)
             for term in edges
             if term not in support.vanishing and term not in on_cycles and not self._functions[term].is_constant
         }
@@ -118,7 +124,7 @@ class Piece:
     def _require(self, function: RationalFunction, allowed: frozenset[int]) -> None:
         # A constant meets its condition everywhere, as it does at the point.
         if not function.is_constant:
-            self.domain.append(Condition(function, allowed))
+            self.domain.append(SignCondition(function, allowed))
 
 
 @graph_fact

@@ -10,10 +10,10 @@ from flint import fmpq
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
 from exactprc.model import masks
-from exactprc.model.exact import Instantiator, Support
+from exactprc.model.exact import Instantiator
+from exactprc.model.support import Support
 from exactprc.regions.bernstein import MAX_COEFFICIENTS, Polynomial
-from exactprc.regions.conditions import first_unproved
-from exactprc.regions.field import Field, RationalFunction, TooLarge
+from exactprc.regions.field import FunctionField, RationalFunction, TooLarge, first_unproved
 from exactprc.regions.lifting import Lifting, lift
 from exactprc.regions.margin import Margin, optimal_policies
 from exactprc.regions.piece import Piece, piece_key
@@ -94,7 +94,7 @@ class Prover:
         self._members = members
         self._space = space
         self._check_time = check_time
-        self._field = Field(len(cell), check_time=check_time)
+        self._field = FunctionField(len(cell), check_time=check_time)
         coordinates = [
             self._field.constant(side.low) if side.is_point else self._field.variable(index)
             for index, side in enumerate(cell)

@@ -36,7 +36,7 @@ class _Node:
         self.halves: tuple[_Node, ...] = ()
 
 
-class Refinement:
+class BoxTree:
     """A tree of boxes for each component of the distribution. `check_time` may raise to end the work."""
 
     def __init__(

@@ -14,8 +14,9 @@ from flint import fmpq
 
 from exactprc.errors import InputError
 from exactprc.rationals import Point, to_flint, to_fraction
-from exactprc.regions.bernstein import Interval
-from exactprc.sampling.distributions import Beta, Component, Dirichlet, Discrete, Fixed, ScalarLaw
+from exactprc.regions.bernstein import Segment
+from exactprc.sampling.distributions import Component
+from exactprc.sampling.laws import Beta, Dirichlet, Discrete, Fixed, ScalarLaw
 from exactprc.sampling.quantiles import cdf_bounds
 from exactprc.sampling.study import Study
 
@@ -45,7 +46,7 @@ class Axis:
         return Side(self, to_flint(low), to_flint(high), self.atoms)
 
 
-class Side(Interval):
+class Side(Segment):
     """A part of an axis. Boxes share their sides, and so the work of weighing them."""
 
     def __init__(self, axis: Axis, low: fmpq, high: fmpq, atoms: Sequence[tuple[fmpq, fmpq]] = ()) -> None:
@@ -74,9 +75,9 @@ class Side(Interval):
         return Side(self.axis, self.low, middle), Side(self.axis, middle, self.high)
 
     @cached_property
-    def probe(self) -> Interval:
+    def probe(self) -> Segment:
         value = self.low + (self.high - self.low) * self.axis.probe
-        return Interval(value, value)
+        return Segment(value, value)
 
 
 class Space:

@@ -1,20 +1,28 @@
-"""One instance in words: the probability of the effect, and its causes."""
+"""One instance in words: the probability of the effect, its causes, and the measures of sets of states."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
+from exactprc.causality.measures import Extremes, Measures
 from exactprc.causality.results import Causes, Failure, InstanceMeasures, Reachability, SetCheck
-from exactprc.document.blocks import Blocks, Code, Condition, Group, Items, Lead, Paragraph, Section
+from exactprc.document.blocks import Blocks, Code, Condition, Group, Items, Lead, Note, Paragraph, Section, Table, Text
+from exactprc.document.numbers import span_text
 from exactprc.document.text import WIDTH
 from exactprc.findings.advice import narrowing
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import brief_text
-from exactprc.report.measures import SKIPPED, measures_table, shortest_paths
 from exactprc.report.opening import opening
-from exactprc.report.states import set_text
+from exactprc.report.states import path_text, set_text
 from exactprc.solve.value import SHOWN_DIGITS, Value
 from exactprc.words import plural
 
 _GAP_DIGITS = 2
+
+Named = Sequence[tuple[str, Measures[Value]]]
+
+_MEASURE_DIGITS = 5
+
+SKIPPED = Note("Recall, precision and effect size were left out, as they may take long here; --measures computes them.")
 
 
 def reach_document(model: ParametricMDP, result: Reachability[Value], digits: int = SHOWN_DIGITS) -> Blocks:
@@ -42,7 +50,7 @@ def causes_document(model: ParametricMDP, found: Causes[Value], cause: str | Non
         reach_document(model, found),
         _causes(found),
         Paragraph(_set_verdict(found.set, cause)) if found.set else None,
-        _measures(found.measures) if found.measures else None,
+        _measures_section(found.measures) if found.measures else None,
         SKIPPED if is_skipped else None,
     ]
 
@@ -92,7 +100,7 @@ def _listed(states: Sequence[str], most: int = WIDTH) -> str:
     return set_text(states, min(most, max(1, 3 * WIDTH // (len(states[0]) + 4))))
 
 
-def _measures(measures: InstanceMeasures[Value]) -> Blocks:
+def _measures_section(measures: InstanceMeasures[Value]) -> Blocks:
     both = (("canonical cause", measures.canonical), ("the set", measures.set))
     whole = [(name, each) for name, each in both if each]
     if not whole:
@@ -116,3 +124,39 @@ def _set_verdict(check: SetCheck[Value], cause: str | None) -> str:
     statewise = f"is not a statewise cause: {failure_text(alone, joint=False)}" if alone else "is a statewise cause"
     joint = f"is not a joint cause: {failure_text(together)}" if together else "is a joint cause"
     return f"{name} {statewise}. It {joint}."
+
+
+def measures_table(named: Named) -> Blocks:
+    """A row for each set, and what the columns mean."""
+    rows = [[name, _range(each.recall), _range(each.precision), _effect_size(each)] for name, each in named]
+    key = Note(
+        "Recall is the share of the runs to the effect E that pass the set C; precision, the share of the runs through "
+        "C that reach E. Each range runs from the least to the greatest value over all policies, rounded outwards. The "
+        "effect size is Pr(E | C) - Pr(E | not C); 'within' marks an enclosure, whose ends no policy need attain. A "
+        "measure is undefined if its condition cannot occur."
+    )
+    return Group([Table(["", "recall Pr(C | E)", "precision Pr(E | C)", "effect size"], rows), key])
+
+
+def _range(extremes: Extremes[Value] | None) -> str:
+    return span_text(*_outer(extremes.min, extremes.max)) if extremes else "undefined"
+
+
+def _effect_size(measures: Measures[Value]) -> str:
+    if not (size := measures.effect_size):
+        return "undefined"
+    lower, upper = _outer(size.lower, size.upper)
+    return ("within " if lower < upper else "") + span_text(lower, upper)
+
+
+def _outer(least: Value, greatest: Value) -> tuple[Fraction, Fraction]:
+    return least.ends(_MEASURE_DIGITS)[0], greatest.ends(_MEASURE_DIGITS)[1]
+
+
+def shortest_paths(named: Named) -> Blocks:
+    """A path through each set to the effect. Sets that have the same path share a line."""
+    names: dict[Text, list[str]] = {}
+    for name, each in named:
+        names.setdefault(path_text(each.path, set(each.states)), []).append(name)
+    title = "A shortest path through each to the effect, by what changes at each step, with [members] marked:"
+    return Group([Paragraph(title), Items([[", ".join(each), ": ", path] for path, each in names.items()])])

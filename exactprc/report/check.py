@@ -12,7 +12,7 @@ from exactprc.model.exact import Instantiator
 from exactprc.options import LEVELS
 from exactprc.pac.claims import Tally
 from exactprc.pac.results import Check, CheckedClaim, Mend
-from exactprc.rationals import brief_text, exact_decimal, shorten
+from exactprc.rationals import brief_text, exact_decimal
 from exactprc.report import counterexample
 from exactprc.report.claims import CheckLine, check_command, claim_flags, counted
 from exactprc.report.figures.marks import CAUSES, UNCOVERED, Marks
@@ -21,7 +21,7 @@ from exactprc.report.figures.samples import samples_figure
 from exactprc.report.opening import has_choices, merged_hits, opening, priors
 from exactprc.sampling.study import Batch
 from exactprc.timed.chain import Chains
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 _TERMS = Note(
     "A condition is a cause if its first hit, the first state of a run that satisfies it, raises the probability of "

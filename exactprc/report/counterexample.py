@@ -21,10 +21,10 @@ from exactprc.document.blocks import (
 from exactprc.document.numbers import rounded_text
 from exactprc.model.parametric import START
 from exactprc.pac.results import CheckedClaim
-from exactprc.rationals import brief_text, exact_decimal, point_text, shorten
+from exactprc.rationals import brief_text, exact_decimal, point_text
 from exactprc.report.states import SHORT_NAME, changes, path_steps, spaced
 from exactprc.solve.value import Interval
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 _NAME_IN_A_LINE = 40
 _MOST_ACTIONS = 3

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from exactprc.document.blocks import Blocks, Group, Lead, Section, Table
 from exactprc.model.parametric import INITIAL, ParametricMDP
-from exactprc.rationals import brief_text, shorten
+from exactprc.rationals import brief_text
 from exactprc.report.opening import repairs
+from exactprc.words import shorten
 
 _MOST_NAMES = 40
 _LONGEST_WORD = 80

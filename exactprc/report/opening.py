@@ -5,9 +5,9 @@ import numpy as np
 from exactprc.document.blocks import Blocks, Code, Group, Lead, Paragraph, Text
 from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import brief_text, shorten
+from exactprc.rationals import brief_text
 from exactprc.sampling.distributions import Mixture
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 _VIOLATION = "a violation of "
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from exactprc.document.blocks import Aside, Code, Marked, Text, joined
 from exactprc.model.parametric import INITIAL, START, ParametricMDP
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 SHORT_NAME = 60
 

@@ -22,7 +22,7 @@ from exactprc.document.blocks import (
     joined,
 )
 from exactprc.document.numbers import percent, rounded_text
-from exactprc.formats.tables.writer import csv_text
+from exactprc.formats.tables.records import csv_text
 from exactprc.rationals import brief_text, exact_decimal
 from exactprc.report.opening import assumptions, effect_words, has_choices, priors
 from exactprc.report.provenance import batch_origin, provenance

@@ -13,15 +13,15 @@ from exactprc.errors import InputError, muted, warn
 from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.sparse import Floats
-from exactprc.rationals import Point, shorten
-from exactprc.risks.derivatives import edge_derivatives, gradient
+from exactprc.rationals import Point
+from exactprc.risks.derivatives import Shares, edge_derivatives, gradient
 from exactprc.risks.results import Driver, Lever, nearest
 from exactprc.risks.samples import Solved, solved_at, worst_risk
-from exactprc.risks.shares import Shares
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Sampled
 from exactprc.timed.estimates import Course
 from exactprc.timed.instance import TimedInstance
+from exactprc.words import shorten
 
 MOST_CHANGED = 30
 """A change costs a solution of its own, so it is tried for only so many parameters."""

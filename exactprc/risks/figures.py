@@ -10,11 +10,12 @@ import numpy as np
 from exactprc.document.blocks import Blocks, Figure
 from exactprc.document.markup import Markup, captioned, coordinate, label, picture, points, tag
 from exactprc.document.numbers import percent
-from exactprc.rationals import brief_text, shorten
-from exactprc.report.figures.samples import Axis
+from exactprc.rationals import brief_text
+from exactprc.report.figures.samples import Scale
 from exactprc.report.opening import has_choices
 from exactprc.risks.results import SampleRisk, Variant, middle, nearest
 from exactprc.sampling.study import Batch
+from exactprc.words import shorten
 
 _LEFT, _TOP, _WIDTH, _HEIGHT = 70, 24, 520, 190
 _BAR_WIDTH, _BAR_HEIGHT = 130, 12
@@ -80,7 +81,7 @@ def _distribution(
     values = [*(value for curve in curves for value, _ in curve), *levels]
     if min(values) == max(values):
         return None
-    axis = Axis("risk", values, is_crowded=True)
+    axis = Scale("risk", values, is_crowded=True)
 
     def trace(curve: Sequence[tuple[Fraction, float]], dashes: str | None) -> Element:
         places = [(0.0, 0.0)]
@@ -121,7 +122,7 @@ def _course(time: Fraction, courses: Sequence[Sequence[float]], levels: Sequence
         return list(zip(times, (value / float(top) for value in values), strict=True))
 
     def ticks(end: Fraction) -> Ticks:
-        return [(float(tick / end), estimate_text(tick, 6)) for tick in Axis("", [Fraction(0), end]).ticks(7)]
+        return [(float(tick / end), estimate_text(tick, 6)) for tick in Scale("", [Fraction(0), end]).ticks(7)]
 
     drawing = _plot(
         "The risk over the mission time",

@@ -11,7 +11,7 @@ from exactprc.risks.samples import restored_risk, saved_risk, share_bound, solve
 from exactprc.running.fingerprint import digest, fingerprint
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
-from exactprc.sampling.distributions import Fixed, Law
+from exactprc.sampling.laws import Fixed, Law
 from exactprc.sampling.study import Batch
 from exactprc.solve.value import Interval, needed_because
 

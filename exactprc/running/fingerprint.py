@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 from exactprc import version
 from exactprc.model.arrays import stored_choices, variable_column
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import brief_text, shorten
+from exactprc.rationals import brief_text
 from exactprc.sampling.study import Drawn, Sampled, Samples, Study
+from exactprc.words import shorten
 
 Fingerprint = dict[str, str]
 """Each part by the name that a message gives it. A value is `DIGEST`, or `DIGEST TEXT` if there is a text to show."""

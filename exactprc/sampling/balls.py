@@ -3,6 +3,10 @@
 Each curve works at the precision that flint has when it is called. A guess only says where to start a search.
 """
 
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from flint import arb, ctx, fmpq
@@ -10,6 +14,25 @@ from flint import arb, ctx, fmpq
 from exactprc.rationals import to_flint
 from exactprc.sampling.beta import BetaCurve
 from exactprc.sampling.laws import Gamma, LogNormal, LogUniform, MeanLogNormal, TruncatedNormal
+
+_turn = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    # A child must not inherit a turn that belongs to a thread it does not have.
+    os.register_at_fork(before=_turn.acquire, after_in_parent=_turn.release, after_in_child=_turn.release)
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """A block in which flint has this precision. All ball arithmetic belongs inside one.
+
+    flint has one precision for the whole process, so threads take turns to set it, and each puts it back.
+    """
+    with _turn:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before
 
 
 class NormalCurve:

@@ -9,46 +9,18 @@ from typing import NamedTuple
 
 from exactprc.errors import InputError, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.model.values import describe, exact_number
-from exactprc.rationals import shorten
+from exactprc.rationals import exact_number
 from exactprc.sampling.families import is_pattern, matching, matching_groups, written_names
 from exactprc.sampling.law_syntax import parse_distribution
 from exactprc.sampling.laws import (
     Around,
-    Beta,
     Dirichlet,
-    Discrete,
     Fixed,
     Law,
-    LogUniform,
-    ScalarLaw,
-    Triangular,
-    TruncatedNormal,
-    Uniform,
     check_weights,
 )
-
-__all__ = [
-    "Beta",
-    "Component",
-    "Dirichlet",
-    "Discrete",
-    "Fixed",
-    "Law",
-    "LogUniform",
-    "Mixture",
-    "ScalarLaw",
-    "Triangular",
-    "TruncatedNormal",
-    "Uniform",
-    "expanded",
-    "independent",
-    "joined",
-    "mixture",
-    "override",
-    "parse_distribution",
-    "without",
-]
+from exactprc.sampling.quantiles import mean
+from exactprc.words import describe, shorten
 
 Entry = tuple[tuple[str, ...], Law]
 """A law and the parameters that it gives: several for a Dirichlet law, otherwise one."""
@@ -269,3 +241,13 @@ def _check_same_names(components: Sequence[Component]) -> None:
                 f"mixture component {number} does not give {shorten(', '.join(missing))}; "
                 "every component must give the same parameters"
             )
+
+
+def mean_point(mixture: Mixture) -> dict[str, Fraction]:
+    point = dict.fromkeys(mixture.names, Fraction(0))
+    for component in mixture.components:
+        for names, law in component.parameters:
+            means = mean(law) if isinstance(law, Dirichlet) else [mean(law)]
+            for name, value in zip(names, means, strict=True):
+                point[name] += component.weight * value
+    return point

@@ -9,15 +9,13 @@ from itertools import accumulate
 from flint import fmpq
 
 from exactprc.errors import InputError
-from exactprc.model.values import describe, exact_number, exact_points
 from exactprc.rationals import to_fraction
 from exactprc.sampling.beta import BetaCurve
-from exactprc.sampling.distributions import Dirichlet, Discrete, Fixed, Mixture
+from exactprc.sampling.distributions import Mixture
+from exactprc.sampling.laws import Dirichlet, Discrete, Fixed
 from exactprc.sampling.quantiles import beta_curve, beta_quantile, quantile
 from exactprc.settings import DEFAULT_GRID_DIGITS, MAX_GRID_DIGITS
-
-__all__ = ["draw", "exact_number", "exact_points"]
-
+from exactprc.words import describe
 
 _HASH_RANGE: int = 2**256
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 
 from exactprc.errors import InputError
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 Names = tuple[str, ...]
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exactprc.errors import InputError, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.rationals import parse_number, shorten
+from exactprc.rationals import parse_number
 from exactprc.sampling.laws import (
     Around,
     Beta,
@@ -24,6 +24,7 @@ from exactprc.sampling.laws import (
     Uniform,
     number_text,
 )
+from exactprc.words import shorten
 
 _ALIASES: dict[type[Law], tuple[str, ...]] = {
     Fixed: ("const", "constant", "dirac", "point"),

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import ClassVar
 
 from exactprc.errors import InputError
-from exactprc.model.values import describe, exact_number
-from exactprc.rationals import brief_text, exact_text, shorten
+from exactprc.rationals import brief_text, exact_number, exact_text
+from exactprc.words import describe, shorten
 
 # Within these bounds a quantile is decided quickly.
 MIN_SHAPE = Fraction(1, 10**9)

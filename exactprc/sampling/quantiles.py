@@ -10,7 +10,7 @@ from flint import arb, fmpq
 
 from exactprc.errors import InputError
 from exactprc.rationals import decimal_text, parse_number, to_flint, to_fraction
-from exactprc.sampling.balls import AnchoredCurve, Curve, GammaCurve, LogCurve, LogNormalCurve, NormalCurve
+from exactprc.sampling.balls import AnchoredCurve, Curve, GammaCurve, LogCurve, LogNormalCurve, NormalCurve, precision
 from exactprc.sampling.beta import BetaCurve
 from exactprc.sampling.grid import grid_of
 from exactprc.sampling.laws import (
@@ -29,7 +29,6 @@ from exactprc.sampling.laws import (
     TruncatedNormal,
     Uniform,
 )
-from exactprc.sampling.precision import precision
 
 AnchoredLaw = TruncatedNormal | LogUniform | PositiveLaw
 ContinuousLaw = Uniform | Triangular | Beta | AnchoredLaw

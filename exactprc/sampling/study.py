@@ -12,8 +12,9 @@ from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.options import Options
 from exactprc.rationals import Point
-from exactprc.sampling.distributions import Fixed, Mixture
+from exactprc.sampling.distributions import Mixture
 from exactprc.sampling.draws import draw
+from exactprc.sampling.laws import Fixed
 
 Stream = Literal["search", "validation", "check"]
 

@@ -9,7 +9,7 @@ from flint import arf
 
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
-from exactprc.sampling.precision import precision
+from exactprc.sampling.balls import precision
 from exactprc.solve.averages import Averages
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT, Enclosure, Numbers

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import matrix, offsets
-from exactprc.sampling.precision import precision
+from exactprc.sampling.balls import precision
 from exactprc.solve.value import Pair
 
 Vector = NDArray[Any]

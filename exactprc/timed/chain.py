@@ -9,9 +9,10 @@ from flint import fmpq
 from exactprc.errors import warn
 from exactprc.model import masks
 from exactprc.model.arrays import Indices
-from exactprc.model.exact import Instantiator, Support
+from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import INITIAL, ModelType, ParametricMDP
 from exactprc.model.sparse import Floats, Mask
+from exactprc.model.support import Support
 from exactprc.rationals import Point, to_flint
 from exactprc.timed.lumping import Lumped, lumped
 

@@ -19,7 +19,7 @@ from exactprc.solve.value import Interval, Pair, Value, is_sharp
 from exactprc.timed.arithmetic import DOUBLES, LONG_DOUBLES, Arithmetic, Balls
 from exactprc.timed.chain import Chain
 from exactprc.timed.plan import cheapest_plan
-from exactprc.timed.uniformisation import Passage, Solver
+from exactprc.timed.uniformisation import Passage, Uniformiser
 
 T = TypeVar("T")
 
@@ -36,7 +36,7 @@ _ENDLESS = 30 * 86400
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
 
-_solver = lru_cache(1)(Solver)
+_solver = lru_cache(1)(Uniformiser)
 """The claims at one sample share a solver. Only the last is kept, since its tables are large."""
 
 
@@ -92,7 +92,7 @@ class TimedInstance:
 
     def _risk_bounds(self) -> Iterator[Pair]:
         if len(self.chain.layout.live):
-            return self._stages(Solver.risk, lambda risk: [risk], with_hits=False)
+            return self._stages(Uniformiser.risk, lambda risk: [risk], with_hits=False)
         return iter([self._at_once(self.support.is_effect)])
 
     def _at_once(self, states: Mask) -> Pair:
@@ -102,7 +102,7 @@ class TimedInstance:
         return share, share
 
     def _stages(
-        self, solve: Callable[[Solver], T], least: Callable[[T], list[Pair]], *, with_hits: bool
+        self, solve: Callable[[Uniformiser], T], least: Callable[[T], list[Pair]], *, with_hits: bool
     ) -> Iterator[T]:
         """The result of each plan that is worth its cost. `least` gives its smallest probabilities, all positive."""
         slack, budget, smallest, is_owed = _FIRST_SLACK, float(_AFFORDABLE), None, True

@@ -11,12 +11,12 @@ leaves out at most e / 2^(s + 2), where e = 2^-slack. So no probability moves by
 Rounding. Each operation multiplies its exact result by a factor from 1 - u to 1 / (1 - u), with u = 2^-bits. Nothing
 is subtracted: the diagonal of P is worked out exactly, and then rounded. So if no term of a result passes more than r
 roundings, the exact result lies between the computed one times 1 - r u and over 1 - r u. That holds in any order of
-summation, and with fused operations. `Plan.roundings` counts r. Balls carry this error themselves.
+summation, and with fused operations. `Scheme.roundings` counts r. Balls carry this error themselves.
 
 Underflow. An operation whose result is below 2^-floor may be off by that much, and such results may be set to 0. With n
 positions and at most k steps in all, every number on the way is a probability or a count of at most k steps. Written
 out without any sharing, the computation has fewer than 64 n^2 z k^2 operations, for z entries of P, and an error in one
-of them grows at most 2 k times. `Plan.floor` keeps the sum of these errors below e / 4.
+of them grows at most 2 k times. `Scheme.floor` keeps the sum of these errors below e / 4.
 
 So the true value lies within e of the bounds for rounding. e is absolute, and is made smaller until it is negligible
 beside the values that are found. That makes the whole error relative.
@@ -30,7 +30,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from flint import arb, fmpq
 
-from exactprc.sampling.precision import precision
+from exactprc.sampling.balls import precision
 from exactprc.solve.value import Pair
 from exactprc.timed.arithmetic import Arithmetic, Vector
 from exactprc.timed.chain import Chain, Layout
@@ -41,7 +41,7 @@ _MOST_DENSE_BITS = 2**31
 
 
 @dataclass(frozen=True)
-class Plan:
+class Scheme:
     """Each of 2^`doublings` slices has `mean` steps on average. The error beyond rounding is at most 2^-`slack`."""
 
     layout: Layout
@@ -102,20 +102,20 @@ class Plan:
         return [(max(low - slack, zero), min(high + slack, one)) for low, high in rounded]
 
 
-def cheapest_plan(chain: Chain, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Plan | None:
+def cheapest_plan(chain: Chain, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Scheme | None:
     """The quicker of stepping and squaring; None if neither is of use in this arithmetic."""
     plans = _plans(chain, arithmetic, slack, with_hits=with_hits)
     usable = (plan for plan in plans if arithmetic.can_hold(plan.roundings(with_hits=with_hits), plan.floor))
     return min(usable, key=lambda plan: plan.cost(with_hits=with_hits), default=None)
 
 
-def _plans(chain: Chain, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Iterator[Plan]:
+def _plans(chain: Chain, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Iterator[Scheme]:
     size = chain.layout.size if with_hits else chain.layout.lumped.size
     if chain.pace < _MOST_STEPS:
-        yield Plan(chain.layout, arithmetic, fmpq(max(chain.pace.ceil(), 1)), 0, slack)
+        yield Scheme(chain.layout, arithmetic, fmpq(max(chain.pace.ceil(), 1)), 0, slack)
     if chain.pace > 1 and size**2 * arithmetic.bits < _MOST_DENSE_BITS:
         doublings = int((chain.pace / arithmetic.slice_mean).ceil() - 1).bit_length()
-        yield Plan(chain.layout, arithmetic, arithmetic.slice_mean, doublings, slack)
+        yield Scheme(chain.layout, arithmetic, arithmetic.slice_mean, doublings, slack)
 
 
 @lru_cache(256)

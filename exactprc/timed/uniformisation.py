@@ -22,7 +22,7 @@ from exactprc.model.sparse import Mask, numbering
 from exactprc.solve.value import Pair
 from exactprc.timed.arithmetic import Matrix, Vector
 from exactprc.timed.chain import Chain
-from exactprc.timed.plan import Plan
+from exactprc.timed.plan import Scheme
 
 _TABLE_ENTRIES = 2**23
 _BALL_SIZE = 32
@@ -50,13 +50,13 @@ class _Before(NamedTuple):
     blocks: Indices
 
 
-class Solver:
+class Uniformiser:
     """One plan for one chain. What does not depend on the hits is kept for the next question.
 
     G is the same on each block of the lumped chain, and so is worked out on that.
     """
 
-    def __init__(self, chain: Chain, plan: Plan) -> None:
+    def __init__(self, chain: Chain, plan: Scheme) -> None:
         self._plan, self._layout, self._arithmetic = plan, chain.layout, plan.arithmetic
         arithmetic, lumped = self._arithmetic, chain.layout.lumped
         self._size, self._failed, self._count = lumped.size, int(lumped.block[chain.layout.failed]), plan.window.stop

@@ -6,7 +6,8 @@ import pytest
 
 from exactprc.errors import InputError
 from exactprc.formats.study import read_study
-from exactprc.sampling.distributions import independent, override, parse_distribution, without
+from exactprc.sampling.distributions import independent, override, without
+from exactprc.sampling.law_syntax import parse_distribution
 
 MIXTURE = """\
 [[mixture]]

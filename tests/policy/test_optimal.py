@@ -8,7 +8,7 @@ from hypothesis import given, settings
 import exactprc
 from exactprc import InputError, InputWarning
 from exactprc.jobs.loading import rebuild_model
-from exactprc.policy import optimal, values
+from exactprc.policy import optimal
 from exactprc.policy.optimal import Objective, optimal_policy
 from exactprc.policy.restriction import deciding_states, restricted
 from tests.commands import refusal, run_json
@@ -61,8 +61,8 @@ def test_the_value_is_attained_by_exact_and_by_rounded_values(mdp, maximise):
 def test_rounded_values_do_not_depend_on_the_bounds_that_gave_them(mdp):
     model = to_model(mdp)
     numbers, _ = optimal._numbers(model, Objective(model.effect, (), True), {}, "")
-    solved = values.Values(numbers, maximise=True)
-    assert solved.rounded() == [values._round(each.p, each.q) for each in solved.exact()]
+    solved = optimal.Values(numbers, maximise=True)
+    assert solved.rounded() == [optimal._round(each.p, each.q) for each in solved.exact()]
 
 
 def test_a_near_tie_that_adds_up_is_settled_exactly(monkeypatch):

@@ -6,9 +6,8 @@ import pytest
 from flint import fmpq
 from hypothesis import given
 
-from exactprc.regions.bernstein import Interval, Polynomial, coefficients, sign
-from exactprc.regions.conditions import signs
-from exactprc.regions.field import Field, TooLarge
+from exactprc.regions.bernstein import Polynomial, Segment, coefficients, sign
+from exactprc.regions.field import FunctionField, TooLarge, signs
 from exactprc.regions.lifting import control_points
 from tests.regions.cases import randoms
 
@@ -24,7 +23,7 @@ def random_polynomial(field, rng):
 
 def random_box(rng):
     lows = [fmpq(rng.randint(-6, 6), rng.randint(1, 5)) for _ in range(2)]
-    return tuple(Interval(low, low + fmpq(rng.randint(1, 3), rng.randint(1, 7))) for low in lows)
+    return tuple(Segment(low, low + fmpq(rng.randint(1, 3), rng.randint(1, 7))) for low in lows)
 
 
 def value(function, point):
@@ -33,7 +32,7 @@ def value(function, point):
 
 @given(randoms)
 def test_arithmetic_agrees_with_numbers_and_stays_in_lowest_terms(rng):
-    field, point = Field(2), [fmpq(1009, 313), fmpq(-211, 977)]
+    field, point = FunctionField(2), [fmpq(1009, 313), fmpq(-211, 977)]
     a, b, c, d = (random_polynomial(field, rng) or field.one for _ in range(4))
     first, second = a / (b * c), d / (b * a)
     result = (first + second) * first**2 - first / second
@@ -45,7 +44,7 @@ def test_arithmetic_agrees_with_numbers_and_stays_in_lowest_terms(rng):
 
 @given(randoms)
 def test_the_coefficients_rebuild_the_polynomial(rng):
-    polynomial, box = Polynomial(random_polynomial(Field(2), rng).numerator), random_box(rng)
+    polynomial, box = Polynomial(random_polynomial(FunctionField(2), rng).numerator), random_box(rng)
     n, m = polynomial.degrees
     found = coefficients(polynomial.dense, polynomial.degrees, box)
     ratios = set()
@@ -60,19 +59,19 @@ def test_the_coefficients_rebuild_the_polynomial(rng):
 
 @given(randoms)
 def test_every_sign_that_occurs_is_foreseen(rng):
-    field, box = Field(2), random_box(rng)
+    field, box = FunctionField(2), random_box(rng)
     function = (
         random_polynomial(field, rng) * random_polynomial(field, rng) ** 2 / -(field.one + field.variable(0) ** 2)
     )
     for _ in range(20):
         point = [side.low + (side.high - side.low) * fmpq(rng.randint(0, 4), 4) for side in box]
         assert sign(value(function, point)) in signs(function, box)
-        assert signs(function, tuple(Interval(x, x) for x in point)) == {sign(value(function, point))}
+        assert signs(function, tuple(Segment(x, x) for x in point)) == {sign(value(function, point))}
 
 
 def test_control_points():
-    field = Field(1)
-    x, box = field.variable(0), (Interval(fmpq(1, 4), fmpq(1, 2)),)
+    field = FunctionField(1)
+    x, box = field.variable(0), (Segment(fmpq(1, 4), fmpq(1, 2)),)
     assert [first for first, _ in control_points([x**2, field.one - x**2], box)] == [
         fmpq(1, 4),
         fmpq(1, 8),
@@ -82,11 +81,11 @@ def test_control_points():
         (fmpq(1, 3), fmpq(2, 3)),
         (fmpq(1, 5), fmpq(4, 5)),
     ]
-    assert control_points([x, field.one - x], (Interval(fmpq(0), fmpq(1, 2)),)) == []
+    assert control_points([x, field.one - x], (Segment(fmpq(0), fmpq(1, 2)),)) == []
 
 
 def test_limits():
-    field = Field(2, max_terms=10)
+    field = FunctionField(2, max_terms=10)
     line = field.variable(0) + field.variable(1)
     assert (line**9).numerator.coeffs() == [comb(9, k) for k in range(10)]
     with pytest.raises(TooLarge, match="more than 10 terms"):

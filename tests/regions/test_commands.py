@@ -9,8 +9,7 @@ import sympy
 from exactprc import make_study
 from exactprc.jobs import regions as job
 from exactprc.regions import prover
-from exactprc.regions.picture import build_figure
-from exactprc.regions.view import cut_slice, plan_view
+from exactprc.regions.picture import build_figure, cut_slice, plan_view
 from tests.commands import refusal, run, run_json
 from tests.paths import EXAMPLES, MODELS
 from tests.regions.cases import HALF, example, p, q, race

@@ -7,7 +7,7 @@ import pytest
 from flint import fmpq
 from hypothesis import given, settings
 
-from exactprc.regions.refinement import Refinement
+from exactprc.regions.refinement import BoxTree
 from exactprc.regions.space import spaces
 from tests.regions.cases import METHODS, assert_boxes_agree, random_study, randoms
 
@@ -24,7 +24,7 @@ def boxes_after(study, names, steps):
         if next(looks) >= steps:
             raise Enough
 
-    tree = Refinement(study.model, spaces(study), frozenset(map(study.model.find_state, names)), check)
+    tree = BoxTree(study.model, spaces(study), frozenset(map(study.model.find_state, names)), check)
     with contextlib.suppress(Enough):
         tree.refine(fmpq(1, 100))
     return list(tree.boxes())

@@ -16,13 +16,12 @@ from exactprc.causality.instance import Instance
 from exactprc.document.numbers import rounded_text
 from exactprc.language.conditions import read_condition
 from exactprc.model.exact import Instantiator
-from exactprc.paper.evidence import coverage
+from exactprc.paper.document import coverage
 from exactprc.paper.margins import smallest_margins
-from exactprc.paper.measures import ranked
-from exactprc.paper.run import run_study
+from exactprc.paper.run import ranked, run_study
 from exactprc.rationals import parse_number, to_fraction
 from exactprc.report.figures.marks import CAUSES, NO_CAUSE, OTHER, UNCOVERED, Marks
-from exactprc.report.figures.samples import MOST_DRAWN, Axis
+from exactprc.report.figures.samples import MOST_DRAWN, Scale
 from exactprc.report.states import path_steps
 from exactprc.running.workers import Workers
 from tests.commands import refusal, run
@@ -167,7 +166,7 @@ def test_of_25000_samples_all_are_counted_and_the_first_are_drawn():
     "values", [["0.1", "0.9"], ["1e-400", "2e-400", "1e-390"], ["0.5", "0.5000000000000000000001"]]
 )
 def test_an_axis_takes_numbers_that_no_float_holds(values):
-    axis = Axis("p", [Fraction(value) for value in values])
+    axis = Scale("p", [Fraction(value) for value in values])
     places = [axis.place(value) for value in (*map(Fraction, values), *axis.ticks(5))]
     assert (min(places), max(places)) == pytest.approx((0.04, 0.96)) and len(places) > len(values)
 

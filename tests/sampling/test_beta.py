@@ -6,9 +6,9 @@ from itertools import product
 import pytest
 from flint import arb, fmpq
 
+from exactprc.sampling.balls import precision
 from exactprc.sampling.beta import BetaCurve
 from exactprc.sampling.laws import Beta
-from exactprc.sampling.precision import precision
 from exactprc.sampling.quantiles import quantile
 
 SHAPES = ["1", "3", "296", "1500", "1/2", "101/10", "1/200"]

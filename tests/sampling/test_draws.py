@@ -12,8 +12,10 @@ import pytest
 from flint import ctx
 
 from exactprc.errors import InputError, InputWarning
+from exactprc.jobs.studies import exact_points
+from exactprc.rationals import exact_number
 from exactprc.sampling.distributions import independent, mixture
-from exactprc.sampling.draws import draw, exact_number, exact_points
+from exactprc.sampling.draws import draw
 
 EVERY_LAW = {
     "f": "1/3",

@@ -6,8 +6,7 @@ import pytest
 
 import exactprc
 from exactprc import InputError
-from exactprc.sampling.distributions import expanded, independent, mixture
-from exactprc.sampling.means import mean_point
+from exactprc.sampling.distributions import expanded, independent, mean_point, mixture
 from tests.commands import refusal
 from tests.paths import MODELS
 

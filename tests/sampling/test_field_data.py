@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from exactprc import InputError, load_model, load_study, make_study
-from exactprc.sampling.distributions import parse_distribution
+from exactprc.sampling.law_syntax import parse_distribution
 from tests.commands import refusal
 
 MODEL = """dtmc

@@ -7,8 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 from exactprc.errors import InputError
-from exactprc.sampling.distributions import parse_distribution
-from exactprc.sampling.law_syntax import recorded_law
+from exactprc.sampling.law_syntax import parse_distribution, recorded_law
 from exactprc.sampling.quantiles import cdf_bounds, mean, quantile
 
 stats = pytest.importorskip("scipy.stats")

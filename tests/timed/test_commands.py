@@ -100,7 +100,7 @@ def test_the_example_holds_in_workers_too():
 def test_a_long_solution_is_announced_first(monkeypatch):
     monkeypatch.setattr(instance, "_LONG", 0)
     monkeypatch.setattr(instance, "_duration", lambda _: "2 hours")
-    monkeypatch.setattr(instance.Solver, "risk", lambda _: pytest.fail("it was solved before the notice"))
+    monkeypatch.setattr(instance.Uniformiser, "risk", lambda _: pytest.fail("it was solved before the notice"))
     model = exactprc.load_model(PUMPS[0], effect="dry", time=1)
     with warnings.catch_warnings(), pytest.raises(InputWarning, match="takes about 2 hours"):
         warnings.simplefilter("error", InputWarning)

@@ -13,7 +13,7 @@ from exactprc.solve.value import is_sharp
 from exactprc.timed import lumping, plan, uniformisation
 from exactprc.timed.arithmetic import DOUBLES, LONG_DOUBLES, Balls
 from exactprc.timed.estimates import Course, risk_curve
-from exactprc.timed.uniformisation import Solver
+from exactprc.timed.uniformisation import Uniformiser
 from tests.timed.chains import chain_text, encloses, random_chain, reference, timed
 
 DUPLEX = """ctmc const double fault; const double repair;
@@ -24,7 +24,7 @@ def solvers(chain, slack):
     for arithmetic in filter(None, (DOUBLES, LONG_DOUBLES, Balls(128))):
         for each in plan._plans(chain, arithmetic, slack, with_hits=True):
             if each.window.stop < 400 and arithmetic.can_hold(each.roundings(with_hits=True), each.floor):
-                yield Solver(chain, each)
+                yield Uniformiser(chain, each)
 
 
 @pytest.mark.parametrize("seed", range(14))

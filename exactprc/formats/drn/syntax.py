@@ -13,7 +13,8 @@ from exactprc.language.syntax import Node, fold, literal
 from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType, Value, Variable
 from exactprc.progress import steps
-from exactprc.rationals import parse_number, shorten, to_flint
+from exactprc.rationals import parse_number, to_flint
+from exactprc.words import shorten
 
 _SECTIONS = ("type", "value_type", "parameters", "placeholders", "reward_models", "nr_states", "nr_choices", "model")
 _SECTION = re.compile(r"@(\w*)\s*:?\s*(.*)")

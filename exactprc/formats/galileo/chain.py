@@ -30,7 +30,7 @@ class TooManyStates(InputError):
     pass
 
 
-class Chain(NamedTuple):
+class TreeChain(NamedTuple):
     """The `states` as columns, which lie in the `effect`, and the chance of each at the `start`.
 
     Edge i is the step `steps[taken[i]]` from `sources[i]` to `targets[i]`.
@@ -45,7 +45,7 @@ class Chain(NamedTuple):
     targets: Indices
 
 
-def explored(rules: Rules, quantities: Quantities, ends: Ends, limits: Limits) -> Chain:
+def explored(rules: Rules, quantities: Quantities, ends: Ends, limits: Limits) -> TreeChain:
     """The ctmc of a tree. It is an error if that depends on the order of dependencies."""
     found = _States(rules, ends, limits)
     found.numbered(rules.start())
@@ -72,7 +72,7 @@ def explored(rules: Rules, quantities: Quantities, ends: Ends, limits: Limits) -
     )
     start = {int(number[state]): chance for state, chance in cascades.outcome(0).items()}
     states, effect = found.matrix(is_stable), np.array(found.is_effect)[is_stable]
-    return Chain(states, effect, start, list(numbers), number[sources], taken, number[targets])
+    return TreeChain(states, effect, start, list(numbers), number[sources], taken, number[targets])
 
 
 class _States:

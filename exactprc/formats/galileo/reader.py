@@ -10,14 +10,14 @@ from typing import Self
 import numpy as np
 
 from exactprc.errors import InputError, suggestion
-from exactprc.formats.galileo.chain import Chain, TooManyStates, explored
+from exactprc.formats.galileo.chain import TooManyStates, TreeChain, explored
 from exactprc.formats.galileo.quantities import Quantities, declared_bounds
 from exactprc.formats.galileo.rules import Conflict, Rules
 from exactprc.formats.galileo.structure import structure_of
 from exactprc.formats.galileo.syntax import TreeSyntax
 from exactprc.language import closures
 from exactprc.language.choices import Taken, form_choices
-from exactprc.language.commands import Outcome
+from exactprc.language.commands import Firing
 from exactprc.language.compiler import Compiler
 from exactprc.language.constants import NO_CONSTANTS, bind_constants, check_definitions, declared_ranges, doubles
 from exactprc.language.distributions import DistributionTable
@@ -25,8 +25,8 @@ from exactprc.language.effect import Effect, compile_effect, listing, mission_ti
 from exactprc.language.moves import Kind
 from exactprc.language.names import respelled
 from exactprc.language.properties import Property, PropertyFile, without_added
-from exactprc.language.starts import Starts
-from exactprc.language.syntax import Declaration, Definition, Program, check_distinct, reference
+from exactprc.language.question import Starts
+from exactprc.language.syntax import Declaration, Definition, ModelProgram, check_distinct, reference
 from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.arrays import Column, StoredChoices, StoredValuations
@@ -35,7 +35,7 @@ from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import Command, ModelType, ParametricMDP, Variable
 from exactprc.model.source import Source
 from exactprc.model.sparse import Mask, offsets
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _WHOLE_STATES = 20_000
 """A tree of up to so many states forgets nothing, so that findings can name any of its elements."""
@@ -84,7 +84,9 @@ class TreeFile:
             raise InputError("--initial has no meaning for a fault tree, which has one start")
         listed = property_file or PropertyFile(self._name, "", (), ())
         check_distinct([*self.definitions, *self._declared, *listed.definitions])
-        program = Program(ModelType.CTMC, self.definitions, (), (), (), None, bounds=tuple(declared_bounds(self.tree)))
+        program = ModelProgram(
+            ModelType.CTMC, self.definitions, (), (), (), None, bounds=tuple(declared_bounds(self.tree))
+        )
         compiler = Compiler(FunctionTable(self._limits), [*self.definitions, *listed.definitions])
         symbolic = bind_constants(compiler, constants, parameters)
         quantities, ranges = Quantities(self._structure, compiler), declared_ranges(program, compiler)
@@ -127,7 +129,7 @@ class TreeFile:
 
     def _explored(
         self, quantities: Quantities, asked: Effect, named: Sequence[closures.Compiled | None]
-    ) -> tuple[set[str], Rules, Chain]:
+    ) -> tuple[set[str], Rules, TreeChain]:
         """The elements that are kept, and their rules and chain: all, the foreground, or only those that are named.
 
         To keep more may show a conflict that cannot change any of those.
@@ -142,7 +144,7 @@ class TreeFile:
                 return np.zeros(states.shape[1], bool), states[order.index(self.tree.top)]
             return is_effect(states), ~is_safe(states) if is_safe else np.zeros(states.shape[1], bool)
 
-        def attempt(kept: set[str], most: int) -> tuple[set[str], Rules, Chain]:
+        def attempt(kept: set[str], most: int) -> tuple[set[str], Rules, TreeChain]:
             rules = Rules(self._structure, quantities, kept)
             return kept, rules, explored(rules, quantities, ends, replace(limits, max_states=most))
 
@@ -153,7 +155,7 @@ class TreeFile:
         return attempt(needed, limits.max_states)
 
     def _choices(
-        self, chain: Chain, table: DistributionTable, has_added_start: bool, shares_commands: bool
+        self, chain: TreeChain, table: DistributionTable, has_added_start: bool, shares_commands: bool
     ) -> StoredChoices:
         """If it `shares_commands`, steps at the same rate are of one kind, so that far fewer distributions differ."""
         numbers: dict[tuple[str, int], int] = {}
@@ -163,7 +165,7 @@ class TreeFile:
             kind_of.append(
                 numbers.setdefault((f"an event of {self._name}" if shares_commands else origin, term), len(numbers))
             )
-        kinds: list[Kind] = [("", (Outcome(Command(origin, (term,), True), (term,)),)) for origin, term in numbers]
+        kinds: list[Kind] = [("", (Firing(Command(origin, (term,), True), (term,)),)) for origin, term in numbers]
         moves = np.array(kind_of, np.int64)[chain.taken]
         ordered = np.lexsort((moves, chain.sources))
         counts, moves, targets = (
@@ -178,7 +180,7 @@ class TreeFile:
                 np.append(len(kinds), moves),
                 np.append(list(chain.start), targets) + 1,
             )
-            kinds.append(("", (Outcome(Command(f"the start of {self._name}", chances), chances),)))
+            kinds.append(("", (Firing(Command(f"the start of {self._name}", chances), chances),)))
         return form_choices(
             Taken(offsets(counts), moves, targets, int(has_added_start)), kinds, table, lambda _, error: error
         )

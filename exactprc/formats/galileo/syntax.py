@@ -10,7 +10,8 @@ from exactprc.language.parser import parse_expression
 from exactprc.language.syntax import Definition, Node, literal, located
 from exactprc.limits import Limits
 from exactprc.model.fault_tree import Element, Kind
-from exactprc.rationals import parse_number, shorten, to_flint
+from exactprc.rationals import parse_number, to_flint
+from exactprc.words import shorten
 
 _TOKEN = re.compile(
     r'\s+|//[^\n]*|/\*.*?\*/|(?P<open>/\*|"[^"\n]*$)|(?P<kept>"[^"\n]*"|;|(?:[^\s";/]|/(?![/*]))+)', re.S | re.M

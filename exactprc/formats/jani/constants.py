@@ -14,7 +14,7 @@ from exactprc.language.names import name_text, respelled
 from exactprc.language.syntax import Bounds, Definition, Node, Type
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _TYPES: dict[str, Type] = {"bool": "bool", "int": "int", "real": "double"}
 

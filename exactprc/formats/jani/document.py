@@ -6,7 +6,8 @@ from typing import Any
 
 from exactprc.errors import InputError
 from exactprc.limits import Limits
-from exactprc.rationals import parse_number, shorten, to_flint
+from exactprc.rationals import parse_number, to_flint
+from exactprc.words import shorten
 
 _TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*+"|-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|true|false|null|\S|\n')
 _WORDS = {"true": True, "false": False, "null": None}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from exactprc.formats.jani import values
 from exactprc.formats.jani.constants import base_type
 from exactprc.formats.jani.document import JsonObject
-from exactprc.formats.jani.scopes import Network, Scope, Variable
+from exactprc.formats.jani.scopes import JaniScope, JaniVariable, Network
 from exactprc.formats.jani.transients import initial_value
 from exactprc.formats.jani.values import Write
 from exactprc.language.syntax import Assignment, Branch, Declaration, GuardedCommand, Node, Synchronisation
@@ -21,19 +21,19 @@ class Edges:
     so seem to clash. Such *contested* writes are first noted in scratch variables, and then made one after the other.
     """
 
-    def __init__(self, network: Network, automata: Sequence[Scope]) -> None:
+    def __init__(self, network: Network, automata: Sequence[JaniScope]) -> None:
         self._network = network
         self._nodes = network.nodes
         self._automata = automata
         self._owners = {node: each for each in network.variables for node in values.elements(each.in_step)}
-        self._writes: dict[tuple[Scope, JsonObject], list[tuple[Node, Write]]] = {}
+        self._writes: dict[tuple[JaniScope, JsonObject], list[tuple[Node, Write]]] = {}
         self.scratch: list[Declaration] = []
         self._translate_assignments()
         self._notes = self._contested()
         self._sublevels = len(automata) + 1 if self._notes else 1
         self.modules = [[self._command(edge, scope) for edge in scope.source.objects("edges")] for scope in automata]
 
-    def _assignments(self) -> Iterator[tuple[Scope, JsonObject, JsonObject]]:
+    def _assignments(self) -> Iterator[tuple[JaniScope, JsonObject, JsonObject]]:
         for scope in self._automata:
             for edge in scope.source.objects("edges"):
                 for owner in (edge, *edge.objects("destinations")):
@@ -41,11 +41,11 @@ class Edges:
 
     def _translate_assignments(self) -> None:
         """An assignment to a transient variable matters only if the state comes to depend on it. Others are rewards."""
-        by_target: dict[Variable, list[tuple[Scope, JsonObject]]] = {}
+        by_target: dict[JaniVariable, list[tuple[JaniScope, JsonObject]]] = {}
         for scope, _, assignment in self._assignments():
             by_target.setdefault(scope.target(assignment), []).append((scope, assignment))
         pending = [variable for variable in by_target if not variable.is_transient]
-        passed: set[Variable] = set()
+        passed: set[JaniVariable] = set()
         while pending:
             for variable in pending:
                 for scope, assignment in by_target.get(variable, ()):
@@ -56,12 +56,12 @@ class Edges:
                 for element, start in values.paired(variable.in_step, initial_value(variable)):
                     self._add_scratch(element, variable, start)
 
-    def _add_scratch(self, name: Node, like: Variable, start: Node) -> None:
+    def _add_scratch(self, name: Node, like: JaniVariable, start: Node) -> None:
         self.scratch.append(Declaration(name.value, base_type(like.source), (), start, like.source.place))
 
-    def _contested(self) -> dict[_Target, dict[Scope, Write]]:
+    def _contested(self) -> dict[_Target, dict[JaniScope, Write]]:
         """For each contested target and each automaton that writes it, the scratch variables of its write."""
-        writers: dict[_Target, dict[Scope, None]] = {}
+        writers: dict[_Target, dict[JaniScope, None]] = {}
         conditional = set()
         for scope, edge, assignment in self._assignments():
             for element, write in self._writes.get((scope, assignment), ()) if "action" in edge else ():
@@ -82,7 +82,7 @@ class Edges:
         self._add_scratch(value, owner, nodes.literal(False if base_type(owner.source) == "bool" else 0))
         return Write(test, value)
 
-    def _command(self, edge: JsonObject, scope: Scope) -> GuardedCommand:
+    def _command(self, edge: JsonObject, scope: JaniScope) -> GuardedCommand:
         if edge.get("action", str, None) == "":
             raise edge.error('the "action" is empty; leave the key out for a silent edge')
         guard = self._nodes.all(
@@ -92,7 +92,7 @@ class Edges:
         rate = scope.translator.wrapped(edge, "rate", 1) if "rate" in edge else None
         return GuardedCommand(edge.get("action", str, ""), guard, branches, edge.place, rate)
 
-    def _branch(self, edge: JsonObject, destination: JsonObject, scope: Scope) -> Branch:
+    def _branch(self, edge: JsonObject, destination: JsonObject, scope: JaniScope) -> Branch:
         nodes = self._nodes
         position = scope.position(destination, destination.get("location"))
         assignments = [Assignment(scope.location, position)] if scope.location else []
@@ -107,7 +107,9 @@ class Edges:
             assignments += self._deferred(new, test, notes, scope) if notes else [new]
         return Branch(scope.translator.wrapped(destination, "probability", 1), tuple(assignments))
 
-    def _deferred(self, new: Assignment, test: Node, notes: dict[Scope, Write], scope: Scope) -> list[Assignment]:
+    def _deferred(
+        self, new: Assignment, test: Node, notes: dict[JaniScope, Write], scope: JaniScope
+    ) -> list[Assignment]:
         nodes, own = self._nodes, notes[scope]
         is_alone = nodes.apply("!", nodes.any([note.test for note in notes.values() if note is not own]))
         value = nodes.require(is_alone, own.value, f"a command synchronised with it also updates {new.variable}")

@@ -1,6 +1,7 @@
 """JANI expressions as the syntax trees that PRISM expressions have. Calls and arrays are written out."""
 
 from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -8,18 +9,62 @@ from flint import fmpq
 from exactprc.errors import InputError, suggestion
 from exactprc.formats.jani import values
 from exactprc.formats.jani.document import JsonObject
-from exactprc.formats.jani.expansion import Expansion
-from exactprc.formats.jani.operators import OPERANDS, scalar_operation
 from exactprc.formats.jani.schema import by_name, check_keys
-from exactprc.formats.jani.values import Value
+from exactprc.formats.jani.values import Nodes, Value
 from exactprc.language.syntax import Node, located
-from exactprc.rationals import shorten
+from exactprc.limits import Limits
+from exactprc.words import shorten
 
 _DEEPEST_ARRAY = 20
 
 
 _Work: TypeAlias = "Generator[_Work, Any, Value]"
 """A translation. It yields another where it would call it, so that no depth needs recursion."""
+
+_BINARY = {
+    **{symbol: symbol for symbol in ("=", "<", ">", "+", "-", "*", "/", "%", "min", "max", "pow", "log")},
+    **{"\N{LOGICAL OR}": "|", "∧": "&", "⇒": "=>", "≠": "!=", "≤": "<=", "≥": ">="},
+}
+OPERANDS = {
+    **dict.fromkeys(_BINARY, ("left", "right")),
+    **dict.fromkeys(["¬", "floor", "ceil", "abs", "sgn", "trc"], ("exp",)),
+    "ite": ("if", "then", "else"),
+    "aa": ("exp", "index"),
+    "av": ("elements",),
+    "ac": ("var", "length", "exp"),
+    "call": ("function", "args"),
+}
+
+_ALWAYS_AFFORDABLE = 50_000
+"""A low limit on states is no reason to refuse a few functions."""
+
+
+@dataclass
+class Expansion:
+    """`whole` gives the value of an int expression over the constants."""
+
+    nodes: Nodes
+    limits: Limits
+    whole: Callable[[Node], int]
+    spent: int = 0
+    calls: list[JsonObject] = field(default_factory=list)
+
+    def spend(self, amount: int, source: JsonObject) -> None:
+        self.spent += amount
+        if self.spent > max(self.limits.max_states, _ALWAYS_AFFORDABLE):
+            what = "the size of the expanded function calls and arrays"
+            raise source.error(self.limits.exceeded("max_states", what))
+
+    def position(self, index: Node, length: int) -> int | None:
+        """The value of an index, if that is the same in all states and valid."""
+        if index not in self.nodes.constant:
+            return None
+        try:
+            known = self.whole(index)
+        except InputError:
+            # It may lie in a branch that is never taken.
+            return None
+        return known if 0 <= known < length else None
 
 
 class Translator:
@@ -210,3 +255,19 @@ def _single(value: Value, owner: JsonObject) -> Node:
     if not isinstance(value, Node):
         raise owner.error("an array stands where a single value should")
     return value
+
+
+def scalar_operation(nodes: Nodes, operator: str, first: Node, *others: Node) -> Node:
+    apply, zero = nodes.apply, nodes.literal(0)
+    match operator:
+        case "abs":
+            return apply("max", first, apply("neg", first))
+        case "sgn":
+            size = apply("?", apply("=", first, zero), zero, nodes.literal(1))
+            return apply("?", apply("<", first, zero), nodes.literal(-1), size)
+        case "trc":
+            return apply("?", apply("<", first, zero), apply("ceil", first), apply("floor", first))
+        case "pow":
+            # JANI's power is real, so unlike PRISM's it takes an int to a negative exponent.
+            return apply("pow", apply("*", first, nodes.literal(fmpq(1))), *others)
+    return apply({"¬": "!", "ite": "?"}.get(operator) or _BINARY.get(operator, operator), first, *others)

@@ -9,7 +9,7 @@ from exactprc.errors import InputError
 from exactprc.formats.jani.document import JsonObject
 from exactprc.formats.jani.expressions import Translator
 from exactprc.formats.jani.schema import check_keys
-from exactprc.formats.jani.scopes import Scope
+from exactprc.formats.jani.scopes import JaniScope
 from exactprc.language.names import flattened, name_text
 from exactprc.language.properties import MIRRORED, NoEffect, Property, Threshold, Until, always, filtered
 from exactprc.language.syntax import Definition, Node, reference
@@ -33,7 +33,7 @@ _BOUNDS = {"step-bounds": "a step bound", "time-bounds": "a time bound", "reward
 
 
 class Properties:
-    def __init__(self, model: Scope, type: ModelType) -> None:
+    def __init__(self, model: JaniScope, type: ModelType) -> None:
         self._bound = "time-bounds" if type is ModelType.CTMC else "step-bounds"
         self._model = model
         self._nodes = model.network.nodes

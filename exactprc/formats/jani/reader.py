@@ -10,17 +10,17 @@ from exactprc.errors import InputError
 from exactprc.formats.jani.constants import Constants
 from exactprc.formats.jani.document import JsonObject, parse_json
 from exactprc.formats.jani.edges import Edges, synchronisations
-from exactprc.formats.jani.expansion import Expansion
+from exactprc.formats.jani.expressions import Expansion
 from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.properties import Properties
 from exactprc.formats.jani.schema import check_model
-from exactprc.formats.jani.scopes import Network, Scope
+from exactprc.formats.jani.scopes import JaniScope, Network
 from exactprc.formats.jani.transients import transient_definitions, warn_of_guards
 from exactprc.formats.model_file import ModelFile
 from exactprc.language.building import ProgramFile
 from exactprc.language.constants import doubles
 from exactprc.language.properties import Property
-from exactprc.language.syntax import Block, Definition, Program, check_distinct
+from exactprc.language.syntax import BlockBody, Definition, ModelProgram, check_distinct
 from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType, ParametricMDP
 
@@ -68,15 +68,15 @@ class _SizedFile:
 
 def _translate(
     model: JsonObject, instances: Sequence[JsonObject], constants: Constants, limits: Limits
-) -> tuple[Program, list[Property]]:
+) -> tuple[ModelProgram, list[Property]]:
     expansion = Expansion(constants.nodes, limits, constants.whole)
     naming = Naming(model, instances)
     network = Network(expansion, naming, constants)
-    top = Scope(network, model)
+    top = JaniScope(network, model)
     automata = []
     for index, automaton in enumerate(instances):
         prefix = automaton.get("name", str) + (f"_{index}" if instances.count(automaton) > 1 else "")
-        automata.append(Scope(network, automaton, f"{prefix}_", top))
+        automata.append(JaniScope(network, automaton, f"{prefix}_", top))
     constants.declare(model, naming, top.translator)
     scopes = [top, *automata]
     for scope in scopes:
@@ -93,16 +93,16 @@ def _translate(
     definitions += naming.aliases(names)
     definitions += properties.goals(names | {each.name.strip('"') for each in definitions})
     definitions += [each for scope in automata for each in scope.location_names()]
-    program = Program(
+    program = ModelProgram(
         type=type,
         definitions=definitions,
         variables=variables,
         modules=edges.modules,
         synchronisations=synchronisations(model.get("system"), edges.modules),
-        init=Block(start, model.place),
+        init=BlockBody(start, model.place),
         scratch=edges.scratch,
         bounds=constants.bounds,
-        local_restrictions=[Block(scope.restriction, scope.source.place) for scope in automata],
+        local_restrictions=[BlockBody(scope.restriction, scope.source.place) for scope in automata],
         global_count=len(list(top.declarations())),
     )
     return program, properties.all

@@ -6,7 +6,7 @@ from exactprc.errors import suggestion, warn
 from exactprc.formats.jani.document import JsonObject
 from exactprc.language.refusals import refuse_model_type
 from exactprc.model.parametric import ModelType
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _FEATURES = {
     *("arrays", "derived-operators", "functions"),

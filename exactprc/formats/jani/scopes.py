@@ -8,23 +8,22 @@ from exactprc.errors import InputError, suggestion, warn
 from exactprc.formats.jani import values
 from exactprc.formats.jani.constants import Constants, base_type, declared_value
 from exactprc.formats.jani.document import JsonObject
-from exactprc.formats.jani.expansion import Expansion
-from exactprc.formats.jani.expressions import Translator, outside
+from exactprc.formats.jani.expressions import Expansion, Translator, outside
 from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.schema import by_name, check_keys
 from exactprc.formats.jani.values import Value, Write
 from exactprc.language.initial import UNBOUNDED
 from exactprc.language.syntax import Declaration, Definition, Node, conjuncts, fold, located
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 
 @dataclass(eq=False)
-class Variable:
+class JaniVariable:
     """`in_state` and `in_step` are the names of its elements. They differ for a transient variable, which has its
     location's value in a state, but starts each step at its initial value."""
 
     source: JsonObject
-    home: "Scope"
+    home: "JaniScope"
     initial: "Value | None"
     in_state: Value
     in_step: Value
@@ -42,18 +41,20 @@ class Network:
         self.nodes = expansion.nodes
         self.naming = naming
         self.constants = constants
-        self.variables: list[Variable] = []
-        self.read_in_state: dict[Variable, None] = {}
-        self.read_in_step: dict[Variable, None] = {}
+        self.variables: list[JaniVariable] = []
+        self.read_in_state: dict[JaniVariable, None] = {}
+        self.read_in_step: dict[JaniVariable, None] = {}
 
 
-class Scope:
+class JaniScope:
     """`translator` is for guards, probabilities and properties; `step_translator` is for assignments."""
 
-    def __init__(self, network: Network, source: JsonObject, prefix: str = "", outer: "Scope | None" = None) -> None:
+    def __init__(
+        self, network: Network, source: JsonObject, prefix: str = "", outer: "JaniScope | None" = None
+    ) -> None:
         self.network = network
         self.source = source
-        self.variables: dict[str, Variable] = {}
+        self.variables: dict[str, JaniVariable] = {}
         self.locations = {name: at for at, name in enumerate(by_name(source.objects("locations"), "location"))}
         self.location = ""
         self._nodes = network.nodes
@@ -81,7 +82,7 @@ class Scope:
             in_state = in_step = values.named_like(shape, name, self._nodes.name)
             if source.get("transient", bool, False):
                 in_step = values.named_like(shape, naming.fresh(f"{written} in a step"), self._nodes.name)
-            self.variables[written] = Variable(source, self, initial, in_state, in_step)
+            self.variables[written] = JaniVariable(source, self, initial, in_state, in_step)
             self.network.variables.append(self.variables[written])
 
     def location_names(self) -> list[Definition]:
@@ -97,7 +98,7 @@ class Scope:
         (self.network.read_in_step if in_step else self.network.read_in_state)[variable] = None
         return variable.in_step if in_step else variable.in_state
 
-    def _variable(self, name: str) -> Variable:
+    def _variable(self, name: str) -> JaniVariable:
         visible = (self._outer.variables if self._outer else {}).get(name)
         if found := self.variables.get(name, visible):
             return found
@@ -120,7 +121,7 @@ class Scope:
         position = self.position(owner, name)
         return self._nodes.apply("=", self._nodes.name(self.location), position) if self.location else self._nodes.true
 
-    def target(self, assignment: JsonObject) -> Variable:
+    def target(self, assignment: JsonObject) -> JaniVariable:
         name = _left_side(assignment)[0]
         with located(assignment.place):
             if name not in self.variables and name in self.network.constants.values:
@@ -166,7 +167,7 @@ class Scope:
             if not variable.is_transient:
                 yield from self._declared(variable)
 
-    def _declared(self, variable: Variable) -> Iterator[Declaration]:
+    def _declared(self, variable: JaniVariable) -> Iterator[Declaration]:
         source, literal = variable.source, self._nodes.literal
         if base_type(source) == "double":
             raise source.error(f"the variable {shorten(source.get('name'))} is real; use a bounded int or bool")

@@ -7,23 +7,25 @@ from exactprc.errors import InputError, warn
 from exactprc.formats.jani import values
 from exactprc.formats.jani.constants import base_type
 from exactprc.formats.jani.document import JsonObject
-from exactprc.formats.jani.scopes import Network, Scope, Variable
+from exactprc.formats.jani.scopes import JaniScope, JaniVariable, Network
 from exactprc.formats.jani.values import Value, Write
 from exactprc.language.syntax import Definition, Node
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
-_Settings = dict[Scope, dict[JsonObject, list[JsonObject]]]
+_Settings = dict[JaniScope, dict[JsonObject, list[JsonObject]]]
 """One variable's entries of "transient-values", by automaton and location."""
 
 
-def initial_value(variable: Variable) -> Value:
+def initial_value(variable: JaniVariable) -> Value:
     source, constant = variable.source, variable.home.network.nodes.constant
     if variable.initial is None or not constant.issuperset(values.elements(variable.initial)):
         raise source.error(f'the transient variable {shorten(source.get("name"))} needs a constant "initial-value"')
     return variable.home.translator.fitted(variable.initial, source)
 
 
-def transient_definitions(network: Network, automata: Sequence[Scope], reserved: Collection[str]) -> list[Definition]:
+def transient_definitions(
+    network: Network, automata: Sequence[JaniScope], reserved: Collection[str]
+) -> list[Definition]:
     """A formula for each, and a label too for a global bool.
 
     One that nothing reads is a reward. It is left out if it cannot be translated, or has a `reserved` name.
@@ -32,7 +34,7 @@ def transient_definitions(network: Network, automata: Sequence[Scope], reserved:
     transient = [each for each in network.variables if each.is_transient]
     labelled = [each for each in transient if each.home not in automata and each.source.get("type") == "bool"]
     network.read_in_state |= dict.fromkeys(labelled)
-    formulas: dict[Variable, list[Definition]] = {}
+    formulas: dict[JaniVariable, list[Definition]] = {}
     while pending := [each for each in network.read_in_state if each.is_transient and each not in formulas]:
         formulas |= {each: list(_formulas(each, settings.get(each, {}))) for each in pending}
     for variable in transient:
@@ -46,7 +48,7 @@ def transient_definitions(network: Network, automata: Sequence[Scope], reserved:
     return [*labels, *(formula for found in formulas.values() for formula in found)]
 
 
-def warn_of_guards(network: Network, automata: Sequence[Scope]) -> None:
+def warn_of_guards(network: Network, automata: Sequence[JaniScope]) -> None:
     """To be called when only the edges have been translated."""
     for variable in _settings(automata):
         if variable in network.read_in_state:
@@ -57,8 +59,8 @@ def warn_of_guards(network: Network, automata: Sequence[Scope]) -> None:
             )
 
 
-def _settings(automata: Sequence[Scope]) -> dict[Variable, _Settings]:
-    found: dict[Variable, _Settings] = {}
+def _settings(automata: Sequence[JaniScope]) -> dict[JaniVariable, _Settings]:
+    found: dict[JaniVariable, _Settings] = {}
     for scope in automata:
         for location in scope.source.objects("locations"):
             for entry in location.objects("transient-values"):
@@ -70,7 +72,7 @@ def _settings(automata: Sequence[Scope]) -> dict[Variable, _Settings]:
     return found
 
 
-def _formulas(variable: Variable, settings: _Settings) -> Iterator[Definition]:
+def _formulas(variable: JaniVariable, settings: _Settings) -> Iterator[Definition]:
     nodes = variable.home.network.nodes
     automata = [scope.source.get("name") for scope in settings]
     fault = (
@@ -84,7 +86,7 @@ def _formulas(variable: Variable, settings: _Settings) -> Iterator[Definition]:
         yield Definition("formula", element.value, base_type(variable.source), value, variable.source.place)
 
 
-def _set_by(scope: Scope, locations: dict[JsonObject, list[JsonObject]], fault: str) -> dict[Node, Write]:
+def _set_by(scope: JaniScope, locations: dict[JsonObject, list[JsonObject]], fault: str) -> dict[Node, Write]:
     """What one automaton gives each element. Its locations exclude each other."""
     nodes = scope.network.nodes
     everywhere: dict[Node, list[Write]] = {}

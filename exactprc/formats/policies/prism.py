@@ -7,7 +7,7 @@ from exactprc.errors import InputError
 from exactprc.files import PathLike
 from exactprc.formats.policies.rules import Rule
 from exactprc.model.parametric import ParametricMDP, Value, Variable
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 LINE = re.compile(r"(?:\((?P<values>[^()]*)\)|[0-9]+)\s*(?:,\s*(?P<memory>[0-9]{1,18})\s*)?[=:]\s*(?P<action>.*)")
 

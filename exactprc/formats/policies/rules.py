@@ -7,7 +7,7 @@ from exactprc.model.parametric import Value
 Valuation = tuple[Value, ...]
 
 
-class Update(NamedTuple):
+class PrintedBranch(NamedTuple):
     """A branch of a command as Storm prints it: the texts of its probability and of each new value."""
 
     probability: str
@@ -26,5 +26,5 @@ class Rule(NamedTuple):
     action: str | None
     step: int | None = None
     number: int | None = None
-    commands: tuple[tuple[Update, ...], ...] = ()
+    commands: tuple[tuple[PrintedBranch, ...], ...] = ()
     is_from_jani: bool = False

@@ -6,14 +6,13 @@ from functools import lru_cache
 from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike
 from exactprc.formats.policies.rules import Rule
-from exactprc.formats.tables.reader import Table, table_in
-from exactprc.formats.tables.records import Row, split_rows
-from exactprc.formats.tables.writer import csv_text, inert
+from exactprc.formats.tables.reader import Sheet, table_in
+from exactprc.formats.tables.records import Record, csv_text, inert, split_rows
 from exactprc.language.names import unescaped
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP, Value, Variable, value_text
-from exactprc.model.steps import COUNTER
-from exactprc.rationals import shorten
+from exactprc.model.transformers import COUNTER
+from exactprc.words import shorten
 
 # Spreadsheets translate the truth values that they recognise.
 _TRUTH = {
@@ -76,7 +75,7 @@ def _action_column(model: ParametricMDP) -> str:
     return name
 
 
-def _value(table: Table, row: Row, column: int, variable: Variable) -> Value:
+def _value(table: Sheet, row: Record, column: int, variable: Variable) -> Value:
     cell, example = row.cells[column], variable.domain[0]
     if isinstance(example, str):
         return cell if cell in variable.domain else next((w for w in variable.domain if inert(str(w)) == cell), cell)
@@ -88,7 +87,7 @@ def _value(table: Table, row: Row, column: int, variable: Variable) -> Value:
     return truth
 
 
-def _whole(table: Table, row: Row, column: int) -> int:
+def _whole(table: Sheet, row: Record, column: int) -> int:
     number = table.number(row, column)
     if number.denominator != 1 or abs(number) >= 10**99:
         cell, name = shorten(row.cells[column]), shorten(table.header[column])

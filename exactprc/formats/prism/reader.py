@@ -7,14 +7,14 @@ from exactprc.language.building import ProgramFile
 from exactprc.language.parser import FUNCTIONS, parse_model
 from exactprc.language.syntax import (
     Assignment,
-    Block,
+    BlockBody,
     Branch,
     Declaration,
     GuardedCommand,
+    ModelProgram,
     Module,
     Node,
     ParsedFile,
-    Program,
     RenamedModule,
     Synchronisation,
     check_distinct,
@@ -24,7 +24,7 @@ from exactprc.language.syntax import (
 )
 from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _Steps = dict[str, list[tuple[tuple[int, str], ...]]]
 """For each action of a process, the ways to take it. A blocked action has none but is still in the alphabet."""
@@ -35,7 +35,7 @@ def read_prism(text: str, name: str, sha256: str, limits: Limits) -> ProgramFile
     return ProgramFile(_expand(parse_model(text, name, limits), name, limits), name, sha256, limits)
 
 
-def _expand(file: ParsedFile, file_name: str, limits: Limits) -> Program:
+def _expand(file: ParsedFile, file_name: str, limits: Limits) -> ModelProgram:
     if not file.modules:
         raise InputError(f"{file_name} has no module; is it a model in the PRISM language?")
     check_distinct(file.modules)
@@ -50,10 +50,10 @@ def _expand(file: ParsedFile, file_name: str, limits: Limits) -> Program:
         if file.init and variable.initial:
             raise InputError(f"{variable.place}: {variable.name} has an initial value, but there is an init block")
     written = file.systems.get("") or next(iter(file.systems.values()), None)
-    system = written or Block(_all_in_parallel(modules), file_name)
+    system = written or BlockBody(_all_in_parallel(modules), file_name)
     with located(system.place):
         steps = _compose(system.body, modules, file.systems, limits)
-    return Program(
+    return ModelProgram(
         type=file.model_type or ModelType.MDP,
         definitions=file.definitions,
         variables=variables,
@@ -147,7 +147,7 @@ def _all_in_parallel(modules: Sequence[Module]) -> Node:
     return system
 
 
-def _compose(system: Node, modules: Sequence[Module], named: Mapping[str, Block], limits: Limits) -> _Steps:
+def _compose(system: Node, modules: Sequence[Module], named: Mapping[str, BlockBody], limits: Limits) -> _Steps:
     indices = {module.name: index for index, module in enumerate(modules)}
     used: set[str] = set()
 

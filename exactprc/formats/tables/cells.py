@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from exactprc.errors import InputError
 from exactprc.limits import Limits
-from exactprc.rationals import parse_number, shorten
+from exactprc.rationals import parse_number
+from exactprc.words import shorten
 
 # Full Unicode normalisation would turn 10 squared into 102, so only these are replaced.
 _PLAIN_FORMS = {

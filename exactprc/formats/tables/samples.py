@@ -8,9 +8,9 @@ from fractions import Fraction
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike
 from exactprc.formats.tables.cells import looks_numeric
-from exactprc.formats.tables.reader import Table, read_table
+from exactprc.formats.tables.reader import Sheet, read_table
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.rationals import shorten
+from exactprc.words import shorten
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt(summe|ergebnis)?)\b", re.I)
 _STATISTIC = re.compile(r"(mean|average|avg|median|min(imum)?|max(imum)?|std|stdev|count|mittelwert|moyenne)\W*", re.I)
@@ -44,7 +44,7 @@ def read_samples(
     return samples
 
 
-def _check_optional(table: Table, columns: dict[str, int], optional: Sequence[str]) -> None:
+def _check_optional(table: Sheet, columns: dict[str, int], optional: Sequence[str]) -> None:
     """Nothing else would tell of an optional column that is missed, or taken by accident."""
     unused = [cell for column, cell in enumerate(table.header) if column not in columns.values()]
     for name in optional:
@@ -55,7 +55,7 @@ def _check_optional(table: Table, columns: dict[str, int], optional: Sequence[st
             warn(f"{table.path}: the column '{table.header[columns[name]]}' is taken as the values of '{name}'")
 
 
-def _refuse_summaries(table: Table, columns: dict[str, int]) -> None:
+def _refuse_summaries(table: Sheet, columns: dict[str, int]) -> None:
     """Refuse a row whose label says that it is no sample, although its numbers would pass."""
     for column in range(len(table.header)):
         if column in columns.values():
@@ -74,7 +74,7 @@ def _refuse_summaries(table: Table, columns: dict[str, int]) -> None:
                 )
 
 
-def _refuse_units(table: Table, columns: dict[str, int]) -> None:
+def _refuse_units(table: Sheet, columns: dict[str, int]) -> None:
     """Refuse a row of units, which might as well be a sample whose values are missing."""
     first, *others = table.rows
     cells = {name: first.cells[column] for name, column in columns.items()}

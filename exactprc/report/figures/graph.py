@@ -8,10 +8,10 @@ from xml.etree.ElementTree import Element
 
 from exactprc.document.markup import label, picture, points, tag
 from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
-from exactprc.rationals import shorten
 from exactprc.report.figures.layout import Place, layered
 from exactprc.report.figures.marks import Marks
 from exactprc.report.states import changes
+from exactprc.words import shorten
 
 SMALL_STATES, SMALL_EDGES = 40, 80
 MOST_NEIGHBOURS = 4

@@ -19,7 +19,7 @@ _GAP, _LANE = 44, 14
 
 
 @dataclass(frozen=True)
-class Layout:
+class Placement:
     """`centres` are those of the boxes. A route lists the points of an edge, from its source to its target."""
 
     width: float
@@ -28,7 +28,7 @@ class Layout:
     routes: dict[Edge, list[Place]]
 
 
-def layered(successors: Mapping[int, Iterable[int]], box_width: float) -> Layout:
+def layered(successors: Mapping[int, Iterable[int]], box_width: float) -> Placement:
     """Edges point down, but for those that close a loop. A long edge has a lane in each layer that it passes."""
     graph = nx.DiGraph({state: list(targets) for state, targets in successors.items()})
     finish = {state: i for i, state in enumerate(nx.dfs_postorder_nodes(graph, INITIAL))}
@@ -63,7 +63,9 @@ def layered(successors: Mapping[int, Iterable[int]], box_width: float) -> Layout
         through = [(at[lane][0], at[lane][1] + side * BOX_HEIGHT / 2) for lane in chain[1:-1] for side in (-1, 1)]
         route = [port(edge, 0, 1, 1), *through, port(edge, -1, -2, -1)]
         routes[edge] = route if chain[0] == edge[0] else route[::-1]
-    return Layout(width, 2 * _MARGIN + _PITCH * (len(layers) - 1), {state: at[state] for state in successors}, routes)
+    return Placement(
+        width, 2 * _MARGIN + _PITCH * (len(layers) - 1), {state: at[state] for state in successors}, routes
+    )
 
 
 def _offsets(

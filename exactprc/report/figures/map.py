@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 from exactprc.document.markup import coordinate, label, picture, points, tag
 from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
-from exactprc.rationals import shorten
 from exactprc.report.figures.marks import Marks
+from exactprc.words import shorten
 
 Cell = tuple[int, int]
 

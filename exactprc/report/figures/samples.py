@@ -11,10 +11,10 @@ from xml.etree.ElementTree import Element
 from exactprc.document.blocks import Figure
 from exactprc.document.markup import Markup, captioned, coordinate, label, picture, tag
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import Point, brief_text, shorten
+from exactprc.rationals import Point, brief_text
 from exactprc.report.figures.marks import Mark, legend
 from exactprc.sampling.study import Samples
-from exactprc.words import plural
+from exactprc.words import plural, shorten
 
 MOST_DRAWN = 1000
 """Of each stream. More marks would only hide one another."""
@@ -25,7 +25,7 @@ _LEFT, _BELOW, _EDGE = 62, 42, 12
 Groups = Mapping[Mark, Sequence[Point]]
 
 
-class Axis:
+class Scale:
     """Places values between 0 and 1: by their logarithms, if most crowd at the low end of several decades."""
 
     def __init__(self, name: str, values: Sequence[Fraction], *, is_crowded: bool = False) -> None:
@@ -75,7 +75,7 @@ def samples_figure(
     }
     points = [point for group in groups.values() for point in group]
     columns = {name: [point[name] for point in points] for name in model.needed_parameters}
-    axes = [Axis(name, values) for name, values in columns.items() if len(set(values)) > 1]
+    axes = [Scale(name, values) for name, values in columns.items() if len(set(values)) > 1]
     key = legend([Figure(mark.icon), f"{names[mark]}: {counts[mark]:,}"] for mark in groups)
     if not axes:
         return [tag("p", "No parameter varies, so every sample is the same model."), key]
@@ -93,14 +93,14 @@ def samples_figure(
     )
 
 
-def _separation(axis: Axis, groups: Groups) -> float:
+def _separation(axis: Scale, groups: Groups) -> float:
     """The variance between the groups."""
     places = [[axis.place(point[axis.name]) for point in group] for group in groups.values() if group]
     overall = fmean(place for group in places for place in group)
     return sum(len(group) * (fmean(group) - overall) ** 2 for group in places)
 
 
-def _panel(across: Axis, up: Axis, groups: Groups, size: int) -> Element:
+def _panel(across: Scale, up: Scale, groups: Groups, size: int) -> Element:
     def x(value: Fraction) -> float:
         return _LEFT + size * across.place(value)
 
@@ -121,7 +121,7 @@ def _panel(across: Axis, up: Axis, groups: Groups, size: int) -> Element:
     )
 
 
-def _strips(axis: Axis, groups: Groups, names: Mapping[Mark, str]) -> Element:
+def _strips(axis: Scale, groups: Groups, names: Mapping[Mark, str]) -> Element:
     left, width, rows = 125, 440, []
     for i, (mark, group) in enumerate(groups.items()):
         y = _EDGE + 28 * i + 14
@@ -132,7 +132,7 @@ def _strips(axis: Axis, groups: Groups, names: Mapping[Mark, str]) -> Element:
     return picture(left + width + _EDGE, _EDGE + height + _BELOW, f"Samples by {axis.name}", scale, rows)
 
 
-def _scale(axis: Axis, left: int, width: int, height: int) -> list[Element]:
+def _scale(axis: Scale, left: int, width: int, height: int) -> list[Element]:
     """The frame of a panel, with its lower axis."""
     parts = [tag("rect", x=left, y=_EDGE, width=width, height=height, class_="panel")]
     ticks = axis.ticks(min(8, width // 40))

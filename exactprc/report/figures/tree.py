@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from exactprc.document.markup import Markup, captioned, label, picture, points, tag
 from exactprc.language.names import NAME, respelled
 from exactprc.model.fault_tree import NOTED, FaultTree
-from exactprc.rationals import shorten
 from exactprc.report.figures.marks import Marks, legend
+from exactprc.words import shorten
 
 _MOST_ROWS = 150
 _LONGEST_NAME = 28

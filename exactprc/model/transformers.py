@@ -1,16 +1,47 @@
-"""A step bound: the model with a counter, in which every run ends at the bound."""
+"""From one model to another whose states are copies of its own, such as the model with a step counter."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from exactprc.limits import Limits
-from exactprc.model.arrays import ChoiceArrays, Indices, StoredValuations, stored_choices, variable_column
-from exactprc.model.copying import copied
+from exactprc.model.arrays import (
+    ChoiceArrays,
+    Indices,
+    StoredChoices,
+    StoredValuations,
+    stored_choices,
+    variable_column,
+)
 from exactprc.model.parametric import INITIAL, ParametricMDP, Variable
-from exactprc.model.sparse import spans
+from exactprc.model.sparse import offsets, spans
 
 COUNTER = "step"
+
+
+def copied(
+    model: ParametricMDP, old: StoredChoices, origins: Indices, counts: Indices, choices: Indices, targets: Indices
+) -> ParametricMDP:
+    """State i is a copy of `origins[i]`, and has the next `counts[i]` of `choices`, which are numbered as in `old`.
+
+    `targets` has the new end of each of their edges. Distributions that no copy uses are left out.
+    """
+    used, distribution = np.unique(old.arrays.distribution[choices], return_inverse=True)
+    widths = np.diff(old.arrays.first_edge)[choices]
+    arrays = ChoiceArrays(offsets(counts), offsets(widths), targets, distribution.astype(np.int64))
+
+    def copies(states: frozenset[int]) -> frozenset[int]:
+        return frozenset(np.flatnonzero(np.isin(origins, list(states))).tolist())
+
+    marks = {name: copies(states) for name, states in model.vocabulary.marks.items()}
+    return replace(
+        model,
+        valuations=StoredValuations([variable_column(model, at)[origins] for at in range(len(model.variables))]),
+        choices=StoredChoices(arrays, old.actions[choices], old.action_names),
+        distributions=[model.distributions[index] for index in used.tolist()],
+        effect=copies(model.effect),
+        vocabulary=replace(model.vocabulary, marks=marks),
+    )
 
 
 def with_counter(model: ParametricMDP, bound: int, limits: Limits) -> ParametricMDP:
