@@ -16,6 +16,15 @@ class InputWarning(UserWarning):
     """Input that is accepted but may not mean what its author intended."""
 
 
+@contextmanager
+def located(place: str, separator: str = ": ") -> Iterator[None]:
+    """Put `place`, if there is one, before the message of an error in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{separator}{error}" if place else str(error)) from None
+
+
 def warn(message: str) -> None:
     if not _MUTED.get():
         warnings.warn(message, InputWarning, stacklevel=2)

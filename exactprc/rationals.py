@@ -127,8 +127,9 @@ def _magnitude(value: Fraction) -> int:
     return guess if exact >= fmpq(10) ** guess else guess - 1
 
 
-def brief_text(value: Fraction) -> str:
+def brief_text(value: Fraction | fmpq | int) -> str:
     """A number for people: exact if short (`0.48`, `1/3`), otherwise marked as cut (`0.474274614...`)."""
+    value = value if isinstance(value, Fraction) else to_fraction(fmpq(value))
     if value == 0:
         return "0"
     if value < 0:
@@ -207,3 +208,8 @@ def exact_number(value: object, what: str) -> Fraction:
     (Fraction(1, 10), Fraction(1, 2))
     """
     return NumberReader()(value, what)
+
+
+def sign(value: Any) -> int:
+    """-1, 0 or 1, for any kind of number."""
+    return int(value > 0) - int(value < 0)

@@ -1,5 +1,8 @@
 """Small pieces of text that messages, the terminal and the page share."""
 
+import sys
+from collections.abc import Callable
+
 
 def plural(count: int, noun: str) -> str:
     """The count with its noun, as in `1 state` or `2,000 states`."""
@@ -24,3 +27,15 @@ def describe(value: object) -> str:
         return shorten(repr(value))
     except (ValueError, RecursionError):
         return f"a very large {type(value).__name__}"
+
+
+def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
+    """The name with as many underscores added as make it free."""
+    while is_taken(wanted):
+        wanted += "_"
+    return wanted
+
+
+def say(message: str) -> None:
+    """Print a line of the program's own on standard error."""
+    print(f"exactprc: {printable(message)}", file=sys.stderr, flush=True)

@@ -20,9 +20,9 @@ from exactprc.errors import InputError
 from exactprc.language.conditions import Condition, read_condition
 from exactprc.model.parametric import ParametricMDP
 from exactprc.options import flag
-from exactprc.rationals import parse_number, shorten
-from exactprc.sampling.laws import number_text
+from exactprc.rationals import exact_decimal, parse_number
 from exactprc.sampling.study import Stream
+from exactprc.words import shorten
 
 
 class Weight(Enum):
@@ -264,7 +264,9 @@ def _plain(value: Any) -> Any:
 def _text(value: Any) -> str:
     if isinstance(value, tuple):
         return ", ".join(map(_text, value))
-    return number_text(value) if isinstance(value, Fraction) else value.text if isinstance(value, Meant) else str(value)
+    return (
+        exact_decimal(value) if isinstance(value, Fraction) else value.text if isinstance(value, Meant) else str(value)
+    )
 
 
 def _shown(value: Any) -> str:

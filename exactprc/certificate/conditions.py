@@ -9,8 +9,7 @@ from exactprc import checker
 from exactprc.language.conditions import Condition, Scope
 from exactprc.language.syntax import Node, fold
 from exactprc.model.parametric import ParametricMDP, value_text
-from exactprc.rationals import exact_text, to_fraction
-from exactprc.sampling.laws import number_text
+from exactprc.rationals import exact_decimal, exact_text, to_fraction
 
 Nodes = list[list[Any]]
 
@@ -101,5 +100,5 @@ def _literal(value: bool | int | fmpq) -> str:
 
 def plain_number(value: Fraction) -> str:
     """A decimal if that is short and needs no exponent, else a fraction."""
-    text = number_text(value)
+    text = exact_decimal(value)
     return text if checker.NUMBER.fullmatch(text) else exact_text(value)

@@ -9,7 +9,7 @@ from exactprc.cli.arguments import add_model, add_set, model_options, shows_prog
 from exactprc.cli.output import FORMAT, Output, to_json
 from exactprc.document.blocks import Verbatim
 from exactprc.document.text import as_text
-from exactprc.errors import InputError
+from exactprc.errors import located
 from exactprc.formats.models import read_model
 from exactprc.jobs.explain import explain
 from exactprc.jobs.loading import load_model, read_study_or_model
@@ -68,10 +68,8 @@ def _model_and_point(arguments: argparse.Namespace) -> tuple[ParametricMDP, dict
     given = {**study.constants, **constants}
     point = {}
     for name in filter(given.__contains__, symbols):
-        try:
+        with located(f"--const {shorten(name)}"):
             point[name] = parse_quantity(given[name], limits)
-        except InputError as error:
-            raise InputError(f"--const {shorten(name)}: {error}") from None
     options["constants"] = {name: text for name, text in constants.items() if name not in symbols}
     if options["policy"] or study.options.question.policy:
         options["policy_at"] = point | options["policy_at"]

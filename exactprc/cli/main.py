@@ -13,9 +13,9 @@ from itertools import takewhile
 from typing import Any, TextIO, cast
 
 from exactprc.errors import InputError, InputWarning, suggestion
-from exactprc.running.termination import prompt_termination
+from exactprc.running.termination import prompt_termination, stopped_with
 from exactprc.version import VERSION
-from exactprc.words import printable
+from exactprc.words import printable, say
 
 # Each is a module of this package, with add_arguments(parser) and run(arguments) -> Output.
 COMMANDS = {
@@ -49,7 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(output.failure, BrokenPipeError):
             return BROKEN_PIPE
         if output.failure:
-            _say("error", f"cannot write to standard output: {output.failure.strerror or output.failure}")
+            say(f"error: cannot write to standard output: {output.failure.strerror or output.failure}")
             return BAD_INPUT
         return code
 
@@ -59,13 +59,13 @@ def _exit_code(argv: list[str]) -> int:
         with prompt_termination():
             return _run(argv)
     except InputError as error:
-        _say("error", error)
+        say(f"error: {error}")
         return BAD_INPUT
     except MemoryError:
-        _say("error", "out of memory")
+        say("error: out of memory")
         return BAD_INPUT
     except KeyboardInterrupt as interruption:
-        _say("interrupted", "; ".join(getattr(interruption, "__notes__", ())) or "stopped before the end")
+        say(f"interrupted: {stopped_with(interruption)}")
         return INTERRUPTED
 
 
@@ -75,7 +75,7 @@ def _run(argv: list[str]) -> int:
 
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         output = arguments.run(arguments)
     show(output, arguments.json)
     return int(output.exit_code)
@@ -126,10 +126,6 @@ def build_parsers(command: str) -> tuple[argparse.ArgumentParser, argparse.Argum
             subparser.set_defaults(run=module.run)
             own = subparser
     return parser, own
-
-
-def _say(kind: str, message: object) -> None:
-    print(f"exactprc: {kind}: {printable(str(message))}", file=sys.stderr)
 
 
 class Guarded:

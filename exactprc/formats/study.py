@@ -9,14 +9,14 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.files import PathLike
 from exactprc.formats.text import read_text
 from exactprc.formats.toml import kind, line_of, parse_toml, quoted_text, spelling, truth
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.options import DECLARED, LEVELS, SUBJECTS, Options, StatedClaim
 from exactprc.rationals import brief_text
-from exactprc.sampling.distributions import Mixture, independent, mixture, override
+from exactprc.sampling.distributions import Mixture, independent, joined, mixture
 from exactprc.sampling.law_syntax import parse_quantity
 from exactprc.words import shorten
 
@@ -167,7 +167,7 @@ class _StudyReader:
         mixed = mixture([self._part(table, number) for number, table in enumerate(tables, 1)], self.limits)
         if both := [name for name in independent(shared, self.limits).names if name in mixed.names]:
             raise InputError(f"{shorten(both[0])} is under [parameters] and also in the mixture; keep one")
-        return override(mixed, shared, self.limits)
+        return joined(mixed, independent(shared, self.limits))
 
     def _part(self, table: dict[str, Any], number: int) -> tuple[Fraction, dict[str, str]]:
         place = f"mixture component {number}"
@@ -213,10 +213,8 @@ class _StudyReader:
 
     def _number(self, key: str, value: object) -> Fraction:
         text = spelling(key, value)
-        try:
+        with located(key):
             return parse_quantity(text, self.limits)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
 
     def _whole(self, key: str, value: object) -> int | Fraction:
         number = self._number(key, value)

@@ -11,8 +11,6 @@ from exactprc.files import PathLike
 from exactprc.formats.archives import unpacked
 from exactprc.limits import DEFAULT_LIMITS, Limits
 
-LEGACY_ENCODING = "cp1252"
-
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -36,7 +34,7 @@ _SIGNATURES = {
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _MOST_CONTROL_CODES = 0.04  # random bytes have 0.1
 # The five bytes that Windows leaves unassigned are letters in other code pages, so they must not be errors.
-_LEGACY_LETTERS = {byte: bytes([byte]).decode(LEGACY_ENCODING, "replace") for byte in range(0x80, 0xA0)}
+_LEGACY_LETTERS = {byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0xA0)}
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,6 @@ class TextFile:
 
     text: str
     sha256: str
-    encoding: str
     name: str
 
 
@@ -59,10 +56,10 @@ def read_text(path: PathLike, limits: Limits = DEFAULT_LIMITS) -> TextFile:
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
             raise InputError(f"{path} is not a text file: it is {kind}")
-    text, encoding = _decode(data, path)
+    text = _decode(data, path)
     # DOS tools end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return TextFile(_without_control_codes(text, path), hashlib.sha256(stored).hexdigest(), encoding, name)
+    return TextFile(_without_control_codes(text, path), hashlib.sha256(stored).hexdigest(), name)
 
 
 def _without_control_codes(text: str, path: PathLike) -> str:
@@ -111,11 +108,11 @@ def _similar_file(path: PathLike) -> str:
         return ""
 
 
-def _decode(data: bytes, path: PathLike) -> tuple[str, str]:
+def _decode(data: bytes, path: PathLike) -> str:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
     declared = marked or _wide_encoding(data[:4096])
     try:
-        return data.decode(declared or "utf-8"), declared or "utf-8"
+        return data.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
         if declared:
             raise InputError(
@@ -123,7 +120,7 @@ def _decode(data: bytes, path: PathLike) -> tuple[str, str]:
                 f"but byte {error.start + 1:,} is not valid in that encoding"
             ) from None
     # Nothing says which code page this is. They agree on ASCII, and numbers and syntax use nothing else.
-    return data.decode("latin-1").translate(_LEGACY_LETTERS), LEGACY_ENCODING
+    return data.decode("latin-1").translate(_LEGACY_LETTERS)
 
 
 def _wide_encoding(head: bytes) -> str | None:

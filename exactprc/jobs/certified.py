@@ -24,7 +24,7 @@ from exactprc.certificate.comparison import (
 )
 from exactprc.certificate.records import Record
 from exactprc.certificate.samples import settings_of, table_digest
-from exactprc.errors import InputError
+from exactprc.errors import InputError, located
 from exactprc.files import PathLike
 from exactprc.formats.models import read_model
 from exactprc.jobs.analyze import study_to_search
@@ -37,9 +37,8 @@ from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.source import Source
 from exactprc.options import Question, Sampling, StatedClaim, flag
-from exactprc.rationals import parse_number
+from exactprc.rationals import exact_decimal, parse_number
 from exactprc.report.opening import merged_hits
-from exactprc.sampling.laws import number_text
 from exactprc.sampling.study import Batch, Listed, Stream, Study
 from exactprc.words import shorten
 
@@ -181,12 +180,10 @@ class Expectation:
 
     def _confirm_wording(self, facts: Record, certified: checker.Model) -> None:
         """Whoever checks the certificate alone reads its own words for the model, so they too must give that model."""
-        try:
+        with located("with the effect, constants and policy that the certificate names", ", "):
             for each in ModelMatch(certified, self._as_named(facts, {})).differences("the model"):
                 if each.weight != Weight.LABEL:
                     raise InputError(each.text)
-        except InputError as error:
-            raise InputError(f"with the effect, constants and policy that the certificate names, {error}") from None
 
     def _as_named(self, facts: Record, stated: Mapping[str, Any]) -> ParametricMDP:
         """The model that the certificate names, but for what is `stated`. The caller knows where its files are."""
@@ -281,7 +278,7 @@ def _matched(
 def _claim_text(claim: StatedClaim) -> str:
     """The claim as the flags of `check`. One that has no subject is the property's threshold."""
     values = {flag(name): value for name in claim.declared() if (value := getattr(claim, name)) is not None}
-    texts = {name: number_text(v) if isinstance(v, Fraction) else shorten(v, 200) for name, v in values.items()}
+    texts = {name: exact_decimal(v) if isinstance(v, Fraction) else shorten(v, 200) for name, v in values.items()}
     flags = shlex.join(word for pair in texts.items() for word in pair)
     return flags if claim.separated() else f"that the property's threshold is met {flags}".strip()
 

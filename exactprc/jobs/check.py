@@ -16,7 +16,7 @@ from exactprc.certificate.writer import write_claim_certificate
 from exactprc.display import shown_as
 from exactprc.document.blocks import Blocks, Section
 from exactprc.document.html import write_page
-from exactprc.errors import InputError, warn
+from exactprc.errors import InputError, located, warn
 from exactprc.files import PathLike, check_outputs
 from exactprc.findings.mending import mend
 from exactprc.jobs.loading import keeping, load_study
@@ -226,10 +226,8 @@ def _read_claim(study: Study, stated: StatedClaim) -> Claim | RiskLimit:
         return RiskLimit(">=", stated.risk_at_least)
     if stated.cause is None:
         return RiskLimit(*_threshold(study))
-    try:
+    with located(stated.place):
         condition = read_condition(study.model, stated.cause)
-    except InputError as error:
-        raise InputError(f"{stated.place}: {error}" if stated.place else str(error)) from None
     return Claim(condition, stated.recall or Fraction(0), stated.precision or Fraction(0), stated.lift or Fraction(1))
 
 

@@ -133,7 +133,7 @@ def requested_study(request: Request, save_policy: PathLike | None = None) -> St
     options, parameters, limits = request.options, request.laws, request.limits
     recipe = Recipe.read(request.path, options, request.constants, limits, laws=parameters, model=request.model)
     file, question, sampling = recipe.file, recipe.question, recipe.file.options.sampling
-    tree = getattr(recipe.model_file, "tree", None)
+    tree = recipe.model_file.tree
     if question.effect is None and question.property is None and not (tree and question.time):
         raise _no_effect(recipe.properties, tree)
     if parameters and sampling.samples_file:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from exactprc.errors import InputError, suggestion, warn
+from exactprc.errors import InputError, located, suggestion, warn
 from exactprc.files import PathLike, check_outputs, write_text
 from exactprc.formats.policies.prism import LINE, strategy_rules
 from exactprc.formats.policies.rules import Rule, Valuation
@@ -17,7 +17,6 @@ from exactprc.formats.study import SAFEST
 from exactprc.formats.text import read_text
 from exactprc.jobs.recipe import Recipe
 from exactprc.language.properties import Property, find_property
-from exactprc.language.syntax import located
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.source import FixedPolicy
@@ -95,7 +94,7 @@ def _meaning(policy: PathLike, recipe: Recipe | None) -> str | Property | Path:
 
 
 def _from_file(model: ParametricMDP, path: Path, recipe: Recipe | None) -> tuple[Kept, FixedPolicy]:
-    numbered = recipe.numbered_states if recipe else ()
+    numbered = recipe.model_file.numbered_states if recipe else ()
     rules, sha256 = read_policy(path, model, numbered, model.functions.limits)
     kept = listed_choices(model, rules, recipe.widest if recipe else _as_built(model), is_numbered=bool(numbered))
     if deciding_states(model) and all(len(own) == len(model.choices[state]) for state, own in kept.items()):

@@ -8,18 +8,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, located
 from exactprc.files import PathLike
 from exactprc.formats.defined import defined_values
-from exactprc.formats.drn.reader import DrnFile
-from exactprc.formats.model_file import ModelFile
-from exactprc.formats.models import read_model
-from exactprc.formats.properties import read_properties
+from exactprc.formats.models import read_model, read_properties
 from exactprc.formats.study import StudyFile, read_as_study
+from exactprc.language.building import ModelFile
 from exactprc.language.properties import Property, PropertyFile
 from exactprc.language.repair import under_laws
 from exactprc.limits import Limits
-from exactprc.model.parametric import ParametricMDP, Value
+from exactprc.model.parametric import ParametricMDP
 from exactprc.options import Question
 from exactprc.rationals import exact_number, exact_text
 from exactprc.sampling import distributions
@@ -97,11 +95,6 @@ class Recipe:
     def properties(self) -> Sequence[Property]:
         return (self.property_file or self.model_file).properties
 
-    @property
-    def numbered_states(self) -> Sequence[tuple[Value, ...]]:
-        """The valuation of each state, if the model's file lists and numbers them."""
-        return self.model_file.numbered_states if isinstance(self.model_file, DrnFile) else ()
-
     def build(self) -> ParametricMDP:
         """The model before any policy is fixed."""
         question, listed = self.question, self.property_file
@@ -173,10 +166,8 @@ def with_plain_names(
     if file.distribution is None:
         return file
     still_open = [name for name in model_file.undefined_doubles if name not in file.constants]
-    try:
+    with located(str(path)):
         return replace(file, distribution=distributions.expanded(file.distribution, still_open, defined))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def _keeping(model_file: ModelFile, names: Collection[str]) -> ModelFile:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from exactprc.errors import InputError, muted
+from exactprc.errors import InputError, located, muted
 from exactprc.files import PathLike
 from exactprc.formats.defined import defined_values
 from exactprc.formats.study import read_as_study
@@ -117,12 +117,8 @@ def _request(study: Study) -> Request:
 
 
 def _loaded(name: str, request: Request) -> Study:
-    try:
-        with muted():
-            study = requested_study(request)
-    except InputError as error:
-        raise InputError(f"in the variant {shorten(name)}, {error}") from None
-    return study
+    with located(f"in the variant {shorten(name)}", ", "), muted():
+        return requested_study(request)
 
 
 def _shared(base: Samples, variant: Study, name: str) -> Samples:

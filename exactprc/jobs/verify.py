@@ -19,8 +19,7 @@ from exactprc.formats.study import read_as_study
 from exactprc.jobs.certified import CLAIM_KEYS, MODEL_KEYS, SAMPLE_KEYS, Expectation, Mismatch
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.options import flag
-from exactprc.rationals import exact_number, parse_number
-from exactprc.sampling.laws import number_text
+from exactprc.rationals import exact_decimal, exact_number, parse_number
 from exactprc.words import plural
 
 
@@ -144,7 +143,7 @@ def _failures(statement: Record) -> Iterator[str]:
             continue
         why = f"it is true at {claim['count']:,} of {plural(statement['samples'], 'sample')}"
         if claim.get("required") is not None:
-            why += f", too few for the share of {number_text(claim['required'])} that is required"
+            why += f", too few for the share of {exact_decimal(claim['required'])} that is required"
         yield f"{name} FAILS: {why}"
 
 
@@ -153,7 +152,7 @@ def _unmet(statement: Record, uncovered: Sequence[str], origin: str) -> Iterator
     yield from (f"The certificate does not cover this claim of {origin}: {each}" for each in uncovered)
     for number, claim in enumerate(statement["claims"] if statement["kind"] == "claims" else [], 1):
         if not claim["holds"] and claim.get("required") is not None:
-            wanted = number_text(claim["required"])
+            wanted = exact_decimal(claim["required"])
             yield f"The certified bound for claim {number} is below the {wanted} that {origin} requires."
 
 
@@ -168,4 +167,4 @@ def _require_settings(claims: Record, required: Mapping[str, Fraction]) -> None:
         if key not in certified:
             raise Mismatch(f"the certificate has no {flag(key)}")
         if (value := parse_number(str(certified[key]))) != wanted:
-            raise Mismatch(f"the certificate has {flag(key)} {number_text(value)}, not {number_text(wanted)}")
+            raise Mismatch(f"the certificate has {flag(key)} {exact_decimal(value)}, not {exact_decimal(wanted)}")

@@ -1,16 +1,19 @@
 """PRISM's operators on exact numbers. An int is a Python int; a double is a Python int or an fmpq."""
 
-import operator
 from collections.abc import Callable
+from operator import add, eq, ge, gt, le, lt, mul, ne, neg, not_, sub, truediv
 from typing import Any
 
 from flint import fmpq, fmpz
 
 from exactprc.errors import InputError
 from exactprc.limits import Limits
-from exactprc.rationals import brief_text, to_fraction
+from exactprc.rationals import brief_text
 
 Number = Any
+
+COMPARISONS = {"=": eq, "!=": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
+FIELD = {"+": add, "-": sub, "*": mul, "/": truediv}
 
 
 class NoExactValue(InputError):
@@ -26,10 +29,6 @@ class DivisionByZero(NoExactValue):
         super().__init__("division by zero")
 
 
-def number_text(value: Number) -> str:
-    return brief_text(to_fraction(fmpq(value)))
-
-
 class Operators:
     """The operations that evaluate all their operands. Those that can double a number's length check it."""
 
@@ -37,15 +36,10 @@ class Operators:
         self._limits = limits
         self._max_bits = limits.max_number_bits
         self._for_all: dict[str, Callable[..., Any]] = {
-            "=": operator.eq,
-            "<=>": operator.eq,
-            "!=": operator.ne,
-            "<": operator.lt,
-            "<=": operator.le,
-            ">": operator.gt,
-            ">=": operator.ge,
-            "!": operator.not_,
-            "neg": operator.neg,
+            **COMPARISONS,
+            "<=>": eq,
+            "!": not_,
+            "neg": neg,
             "min": min,
             "max": max,
             "+": lambda a, b: self._checked(fmpq(a) + b),
@@ -65,8 +59,8 @@ class Operators:
             "ceil pow": lambda a, b: self._rounded_power(a, b, up=True),
         }
         self._for_integers: dict[str, Callable[..., Any]] = {
-            "+": operator.add,
-            "-": operator.sub,
+            "+": add,
+            "-": sub,
             "*": self._multiply_integers,
             "pow": self._integer_power,
             "%": _remainder,
@@ -185,7 +179,7 @@ def _remainder(value: int, divisor: int) -> int:
 def whole_number(value: Number) -> int:
     """A double where an int must stand. PRISM refuses all of them, and Storm cuts off the fraction of N/2."""
     if fmpq(value).q != 1:
-        raise InputError(f"{number_text(value)} is not an int; '/' does not round, so use floor(...) or ceil(...)")
+        raise InputError(f"{brief_text(value)} is not an int; '/' does not round, so use floor(...) or ceil(...)")
     return int(fmpq(value).p)
 
 
@@ -204,7 +198,7 @@ def _logarithm_arguments(value: Number, base: Number) -> tuple[fmpq, fmpq]:
 
 
 def _call(function: str, *arguments: Number) -> str:
-    return f"{function}({', '.join(map(number_text, arguments))})"
+    return f"{function}({', '.join(map(brief_text, arguments))})"
 
 
 def _irrational(function: str, *arguments: Number) -> IrrationalValue:

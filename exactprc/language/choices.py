@@ -13,6 +13,7 @@ from exactprc.language.distributions import DistributionTable, without_collectio
 from exactprc.language.moves import Kind
 from exactprc.model.arrays import ChoiceArrays, Indices, StoredChoices
 from exactprc.model.parametric import Command, ModelType
+from exactprc.model.sparse import offsets
 
 _LOOP = -1
 """The place of a branch of a ctmc that leads back to its own state."""
@@ -41,12 +42,10 @@ def form_choices(
     if has_rates:
         # A move whose rates are all 0 is none, so its state may be a dead end.
         happens = widths[taken.kinds] > 0
-        taken = taken._replace(
-            first_move=_starts(happens.astype(np.int64))[taken.first_move], kinds=taken.kinds[happens]
-        )
+        taken = taken._replace(first_move=offsets(happens)[taken.first_move], kinds=taken.kinds[happens])
     first_choice, first_move = _group_moves(taken)
     states = np.repeat(np.arange(len(first_choice) - 1), np.diff(first_choice))
-    first_edge = _starts(widths[taken.kinds])[first_move]
+    first_edge = offsets(widths[taken.kinds])[first_move]
     owners = np.repeat(np.arange(len(first_edge) - 1, dtype=np.int64), np.diff(first_edge))
     repeats, earlier = _repeated(owners * len(first_choice) + taken.targets)
     # Which branches meet: for each, the place in its choice of the first with the same target.
@@ -94,13 +93,9 @@ def form_choices(
     targets = np.delete(taken.targets, repeats)
     if len(idling := np.flatnonzero(may_idle[shapes])):
         targets = np.insert(targets, first_edge[idling + 1], states[idling])
-        first_edge += _starts(may_idle[shapes])
+        first_edge += offsets(may_idle[shapes])
     arrays = ChoiceArrays(first_choice, first_edge, targets, distributions[shapes])
     return StoredChoices(arrays, actions[shapes], list(names))
-
-
-def _starts(sizes: Indices) -> Indices:
-    return np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
 
 
 def _group_moves(taken: Taken) -> tuple[Indices, Indices]:
@@ -108,7 +103,7 @@ def _group_moves(taken: Taken) -> tuple[Indices, Indices]:
     opens = np.ones(len(taken.kinds) + 1, np.int64)
     opens[taken.first_move[taken.merged_from] :] = 0
     opens[taken.first_move[taken.merged_from :]] = 1
-    return _starts(opens)[taken.first_move], np.flatnonzero(opens)
+    return offsets(opens)[taken.first_move], np.flatnonzero(opens)
 
 
 def _repeated(keys: Indices) -> tuple[Indices, Indices]:

@@ -6,16 +6,17 @@ from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.language import closures
-from exactprc.language.arithmetic import DivisionByZero, number_text
+from exactprc.language.arithmetic import DivisionByZero
 from exactprc.language.closures import Compiled, Run, State
 from exactprc.language.compiler import Compiler
 from exactprc.language.distributions import DistributionTable
 from exactprc.language.memo import Probe, follows
 from exactprc.language.packing import Slot
-from exactprc.language.syntax import Assignment, Branch, GuardedCommand, located
+from exactprc.language.syntax import Assignment, Branch, GuardedCommand
 from exactprc.model.parametric import Command, ModelType
+from exactprc.rationals import brief_text
 from exactprc.words import shorten
 
 
@@ -59,7 +60,7 @@ class Update:
                 raise InputError(f"{self._origin} cannot evaluate the new value of {name}: {error}") from None
             if not low <= value <= high:
                 raise InputError(
-                    f"{self._origin} sets {name} to {number_text(value)}, outside its range [{low}..{high}]"
+                    f"{self._origin} sets {name} to {brief_text(value)}, outside its range [{low}..{high}]"
                 )
             values.append((position, value))
         return values

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NoReturn
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.language import closures
 from exactprc.language.arithmetic import NoExactValue, Operators, whole_number
 from exactprc.language.closures import Compiled, Run
 from exactprc.language.irrationals import DECIDING, real_operation
-from exactprc.language.syntax import Definition, Node, Type, fold, located
+from exactprc.language.syntax import Definition, Node, Type, fold
 from exactprc.language.terms import conditional_term, term_operations
 from exactprc.model.functions import FunctionTable
 from exactprc.words import shorten

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.language import closures
 from exactprc.language.closures import Compiled
 from exactprc.language.compiler import Compiler, literal_type
 from exactprc.language.parser import parse_expression
-from exactprc.language.syntax import Node, fold, literal, located, reference
+from exactprc.language.syntax import Node, fold, literal, reference
 from exactprc.language.vocabulary import definitions_in
 from exactprc.model.arrays import Indices, alike_states
 from exactprc.model.functions import FunctionTable

@@ -2,22 +2,19 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from types import MappingProxyType
 from typing import Any
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.language import closures
 from exactprc.language.arithmetic import NoExactValue
 from exactprc.language.compiler import Compiler, MissingConstant
 from exactprc.language.names import respelled
-from exactprc.language.syntax import Bounds, Definition, ModelProgram, Node, fold, located, reference
+from exactprc.language.syntax import Bounds, Definition, ModelProgram, Node, fold, reference
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
 from exactprc.model.ranges import Range, Ranges
 from exactprc.rationals import parse_number, to_flint
 from exactprc.words import shorten
-
-NO_CONSTANTS: Mapping[str, str] = MappingProxyType({})
 
 
 def doubles(definitions: Sequence[Definition], *, defined: bool) -> tuple[str, ...]:
@@ -119,10 +116,7 @@ def _range(bounds: Bounds, compiler: Compiler) -> Range:
     terms, table = compiler.table.terms, FunctionTable(compiler.table.limits)
 
     def copy(index: int, operands: list[int]) -> int:
-        operation, _, value, name = terms[index]
-        if operands:
-            return table.apply(operation, *operands)
-        return table.parameter(name) if value is None else table.constant(value)
+        return table.adopt(terms[index], operands)
 
     def term(node: Node) -> int:
         compiled = compiler.probability(node)
@@ -136,11 +130,6 @@ def _range(bounds: Bounds, compiler: Compiler) -> Range:
         return None
 
     return Range(bounds.name, bounds.place, table, term(reference(bounds.name)), end(bounds.low), end(bounds.high))
-
-
-def constants_note(values: Mapping[str, str]) -> str:
-    """The tail of a message about a fault that these values may have caused."""
-    return f" (with {', '.join(f'{name}={shorten(text)}' for name, text in values.items())})" if values else ""
 
 
 def _read_value(text: str, constant: Definition, limits: Limits) -> Any:

@@ -110,19 +110,13 @@ class DistributionTable:
         old, new = self.functions.terms, FunctionTable(self.functions.limits)
         copied: dict[int, int] = {}
 
-        def copy_term(index: int, operands: list[int]) -> int:
-            term = old[index]
-            if operands:
-                return new.adopt(term.operation, tuple(operands))
-            return new.parameter(term.name) if term.value is None else new.constant(term.value)
-
         def copy(term: int) -> int:
             if term not in copied:
                 # A ctmc has a quotient for nearly every edge, and its operands are mostly known.
                 try:
-                    copied[term] = copy_term(term, [copied[operand] for operand in old[term].operands])
+                    copied[term] = new.adopt(old[term], [copied[operand] for operand in old[term].operands])
                 except KeyError:
-                    fold(term, lambda index: old[index].operands, copy_term, copied)
+                    fold(term, lambda index: old[index].operands, lambda at, own: new.adopt(old[at], own), copied)
             return copied[term]
 
         @cache

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from exactprc.errors import InputError, warn
+from exactprc.errors import InputError, located, warn
 from exactprc.language import closures
 from exactprc.language.closures import Compiled
 from exactprc.language.compiler import Compiler, NeedsValue
@@ -19,7 +19,7 @@ from exactprc.language.names import flattened
 from exactprc.language.parser import parse_expression
 from exactprc.language.properties import Property, PropertyFile, Until, choose_property
 from exactprc.language.property_syntax import parse_property
-from exactprc.language.syntax import Node, fold, located, reference
+from exactprc.language.syntax import Node, fold, reference
 from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType
 from exactprc.rationals import brief_text, to_fraction

@@ -14,13 +14,12 @@ from exactprc.language.choices import Taken, form_choices
 from exactprc.language.closures import Compiled, Run, State, evaluator
 from exactprc.language.commands import CompiledCommand, Firing
 from exactprc.language.distributions import DistributionTable
-from exactprc.language.initial import state_text
 from exactprc.language.memo import Decision, Memo, fork, leaf, truth_probes
 from exactprc.language.moves import Moves
 from exactprc.language.packing import Packing, Slot
 from exactprc.language.syntax import ModelProgram
 from exactprc.model.arrays import Indices, StoredChoices, StoredValuations
-from exactprc.model.parametric import Command, ModelType
+from exactprc.model.parametric import Command, ModelType, valuation_text
 
 BUILT_IN_LABELS = ("init", "deadlock")
 """The effect reads these as two more variables, after the model's own."""
@@ -203,7 +202,7 @@ class Explorer:
         self._packed.clear()
 
     def _blame(self, state: int, error: InputError) -> InputError:
-        name = state_text(self._packing.slots, self._packing.unpack(self._packed[state]))
+        name = valuation_text([each.name for each in self._packing.slots], self._packing.unpack(self._packed[state]))
         return InputError(f"in state {name}, {error}")
 
 

@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 from math import inf, isnan
-from operator import add, mul, sub, truediv
 from typing import Any, NamedTuple
 
 from exactprc.errors import InputError, warn
-from exactprc.language.arithmetic import DivisionByZero, Operators
+from exactprc.language.arithmetic import COMPARISONS, FIELD, DivisionByZero, Operators
 from exactprc.language.closures import Compiled, Run, State, evaluator, required_value
 from exactprc.language.commands import CompiledCommand
 from exactprc.language.memo import Decision, Memo, fork, truth_probes
 from exactprc.language.packing import Packing
 from exactprc.language.syntax import fold
 from exactprc.limits import Limits
+from exactprc.rationals import sign
 
 _MOST_ENTRIES = 200_000
 _FEW_VALUES = 32
@@ -23,9 +23,7 @@ _MANY_TESTS = 8
 SET_BITS = 40
 """No memory holds 2^SET_BITS sets of commands."""
 
-_ARITHMETIC = {"+": add, "-": sub, "*": mul, "/": truediv}
-_ORDERED = ("=", "!=", "<", "<=", ">", ">=", "min", "max")
-_FOLLOWED = (*_ARITHMETIC, *_ORDERED, "neg", "!", "<=>", "?")
+_FOLLOWED = (*FIELD, *COMPARISONS, "min", "max", "neg", "!", "<=>", "?")
 _SIGNED_ZERO = -0.0
 """The value of `-x` or `x*(-1)` at x=0. Versions of PRISM may differ on its sign, so nothing is divided by it."""
 
@@ -198,7 +196,7 @@ def with_infinity(test: Compiled, state: State, limits: Limits) -> Any:
 
 
 def _applied(part: Compiled, operands: Sequence[Any], arithmetic: Operators) -> Any:
-    operator, signs = part.operator, [_sign(each) for each in operands]
+    operator, signs = part.operator, list(map(sign, operands))
     if operator == "/" and not signs[1]:
         if not signs[0] or operands[1] is _SIGNED_ZERO:
             raise InputError(f"it divides {'by a zero that may be negative' if signs[0] else '0 by 0'}; {WAY_OUT}")
@@ -209,8 +207,8 @@ def _applied(part: Compiled, operands: Sequence[Any], arithmetic: Operators) -> 
         value = operation(*exact)
     else:
         # Beside an infinity, all that matters of a number is its sign.
-        outline = [each if isinstance(each, float) else sign for each, sign in zip(exact, signs, strict=True)]
-        value = _ARITHMETIC.get(operator, operation)(*outline)
+        outline = [each if isinstance(each, float) else side for each, side in zip(exact, signs, strict=True)]
+        value = FIELD.get(operator, operation)(*outline)
         if operator in ("min", "max"):
             value = exact[outline.index(value)]
         elif isnan(value):
@@ -219,7 +217,3 @@ def _applied(part: Compiled, operands: Sequence[Any], arithmetic: Operators) -> 
         return value
     may_be_negative = operator == "neg" or (operator in ("*", "/") and min(signs) < 0)
     return _SIGNED_ZERO if may_be_negative or any(each is _SIGNED_ZERO for each in operands) else 0
-
-
-def _sign(value: Any) -> int:
-    return int(value > 0) - int(value < 0)

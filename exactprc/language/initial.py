@@ -6,15 +6,14 @@ from functools import reduce
 from operator import contains, or_
 from typing import Any
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, located
 from exactprc.language import closures
-from exactprc.language.arithmetic import number_text
 from exactprc.language.closures import Compiled, State
 from exactprc.language.compiler import Compiler
 from exactprc.language.packing import Slot
 from exactprc.language.solutions import solutions
-from exactprc.language.syntax import Declaration, ModelProgram, literal, located
-from exactprc.model.parametric import value_text
+from exactprc.language.syntax import Declaration, ModelProgram, literal
+from exactprc.rationals import brief_text
 
 LARGEST_INTEGER = 2**63 - 1
 """The bound on a variable; it keeps state names short."""
@@ -47,10 +46,6 @@ def domain(slot: Slot) -> Sequence[Any]:
     return (False, True) if slot.type == "bool" else range(slot.low, slot.high + 1)
 
 
-def state_text(slots: Sequence[Slot], state: State) -> str:
-    return ",".join(f"{slot.name}={value_text(value)}" for slot, value in zip(slots, state, strict=True))
-
-
 def initial_states(
     program: ModelProgram, slots: Sequence[Slot], compiler: Compiler, wanted: Compiled | None = None
 ) -> list[State]:
@@ -81,7 +76,7 @@ def _candidates(program: ModelProgram, variable: Declaration, slot: Slot, compil
     with located(variable.place):
         value = compiler.fixed(variable.initial, slot.type, f"the initial value of {slot.name}")
         if not slot.low <= value <= slot.high:
-            raise InputError(f"{slot.name} starts at {number_text(value)}, outside [{slot.low}..{slot.high}]")
+            raise InputError(f"{slot.name} starts at {brief_text(value)}, outside [{slot.low}..{slot.high}]")
     return [value]
 
 

@@ -5,7 +5,6 @@ accepted only on an algebraic proof. Whatever is left is refused.
 """
 
 import decimal
-import operator
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
@@ -14,18 +13,22 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
-from exactprc.language.arithmetic import DivisionByZero, IrrationalValue, NoExactValue, Number, Operators
+from exactprc.language.arithmetic import (
+    COMPARISONS,
+    FIELD,
+    DivisionByZero,
+    IrrationalValue,
+    NoExactValue,
+    Number,
+    Operators,
+)
 
 _DIGITS = (30, 120, 480, 1920)
 _LARGEST_FORMULA = 200
 _LARGEST_LOGARITHM = 100_000
 _LONGEST_FACTORED = 100
 
-_COMPARISONS = {"=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le}
-_COMPARISONS |= {">": operator.gt, ">=": operator.ge}
-_FIELD = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
-
-DECIDING = {*_COMPARISONS, "floor", "ceil", "round"}
+DECIDING = {*COMPARISONS, "floor", "ceil", "round"}
 """The operators whose result is exact though an operand is irrational."""
 
 _SYMPY_TURN = Lock()
@@ -61,8 +64,8 @@ def real_operation(name: str, arithmetic: Operators) -> Callable[..., Any]:
 
 
 def _apply(name: str, a: Any, b: Any = None) -> Any:
-    if name in _COMPARISONS:
-        return _COMPARISONS[name](_order(a, b), 0)
+    if name in COMPARISONS:
+        return COMPARISONS[name](_order(a, b), 0)
     match name:
         case "floor":
             return _floor(a)
@@ -160,7 +163,7 @@ def _enclosure(value: Any, digits: int) -> _Interval:
 def _combined(name: str, left: _Interval, right: _Interval) -> _Interval:
     if name == "/" and right[0] <= 0 <= right[1]:
         raise _TooCoarse
-    corners = [_FIELD[name](a, b) for a in left for b in right]
+    corners = [FIELD[name](a, b) for a in left for b in right]
     return min(corners), max(corners)
 
 
@@ -190,7 +193,7 @@ def _is_zero(value: Number) -> bool:
         if part.operator == "log":
             return logarithm(left) / logarithm(right)
         if part.operator != "pow":
-            return _FIELD[part.operator](left, right)
+            return FIELD[part.operator](left, right)
         if right.is_Rational and abs(right) > _LONGEST_FACTORED:
             raise _TooCoarse
         return left**right if right.is_Rational else sympy.exp(sympy.cancel(right * logarithm(left)))

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from exactprc.errors import InputError
+from exactprc.language.arithmetic import COMPARISONS
 from exactprc.language.closures import Compiled, Run, State, evaluator
 from exactprc.language.packing import Packing, Slot
 
@@ -21,7 +22,6 @@ _STRETCHES = (1024, 32)
 
 _FEW_BITS = 9
 _MOST_PARTS = 64
-_COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 
 
 class Probe(NamedTuple):
@@ -111,7 +111,7 @@ def follows(expression: Compiled) -> bool:
 
 def _side(test: Compiled) -> Run | None:
     """For a comparison such as `x+1=N`: whether its first operand is less, equal or greater, which is monotone."""
-    if test.operator not in _COMPARISONS:
+    if test.operator not in COMPARISONS:
         return None
     first, second = test.operands
     if not (follows(first) and second.value is not None) and not (follows(second) and first.value is not None):

@@ -98,12 +98,6 @@ def filtered(inner: Property, function: str, conditions: Sequence[Node]) -> Prop
     return inner._replace(starts=None if whole.operator == "name" else whole, over=function)
 
 
-def without_added(parameters: Sequence[str], added: Sequence[Definition]) -> tuple[str, ...]:
-    """A double that a property file leaves open, such as a threshold, is no parameter of the model."""
-    names = {each.name for each in added}
-    return tuple(name for name in parameters if name not in names)
-
-
 def find_property(properties: Sequence[Property], key: str) -> Property | None:
     """The one of that name, or else at that position, counted from 1."""
     for name in (key, key.strip().strip('"')):

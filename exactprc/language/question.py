@@ -7,13 +7,12 @@ from typing import Self, TypeVar
 
 from flint import fmpq
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, located
 from exactprc.language.closures import Compiled
 from exactprc.language.compiler import Compiler
 from exactprc.language.distributions import DistributionTable
 from exactprc.language.effect import Effect, compile_condition
 from exactprc.language.properties import FOR_ONE_START, MIRRORED, Property
-from exactprc.language.syntax import located
 from exactprc.model.parametric import INITIAL, Choice, Command, ModelType
 from exactprc.model.source import Source
 from exactprc.rationals import brief_text, to_fraction
@@ -58,9 +57,9 @@ class Starts:
             raise InputError("the filter avg makes the initial states equally likely; leave out --initial any")
         return replace(self, is_uniform=self.is_uniform or function == "avg"), states
 
-    def check_timed(self, count: int) -> None:
+    def check_timed(self, asked: Effect, count: int) -> None:
         """Refuse a choice among `count` initial states, in a model with a mission time."""
-        if count > 1 and not self.is_uniform:
+        if asked.time is not None and count > 1 and not self.is_uniform:
             raise InputError(
                 f"with a mission time there can be no choice among {count:,} initial states; "
                 "pick one with --initial EXPRESSION, or give --initial uniform"

@@ -9,10 +9,10 @@ from random import Random
 
 from flint import fmpq
 
-from exactprc.language.arithmetic import number_text
 from exactprc.language.syntax import fold
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import ROUNDING_TOLERANCE
+from exactprc.rationals import brief_text
 
 _PRIME = 2**127 - 1
 _WITH_PARAMETERS = ContextVar("with_parameters", default=True)
@@ -94,14 +94,10 @@ class Repair:
         notes = []
         if count := len(self._gaps):
             rows = "1 row of probabilities was" if count == 1 else f"{count} distinct rows of probabilities were each"
-            notes.append(
-                f"{rows} divided by its sum, which missed 1 by at most {number_text(max(self._gaps.values()))}"
-            )
+            notes.append(f"{rows} divided by its sum, which missed 1 by at most {brief_text(max(self._gaps.values()))}")
         if count := len(self._parametric):
             rows = "1 row with a parameter was" if count == 1 else f"{count} distinct rows with a parameter were each"
-            notes.append(
-                f"{rows} divided by its sum, which may miss 1 by {number_text(ROUNDING_TOLERANCE)} at a sample"
-            )
+            notes.append(f"{rows} divided by its sum, which may miss 1 by {brief_text(ROUNDING_TOLERANCE)} at a sample")
         return tuple(notes)
 
     def _divided(self, row: tuple[int, ...], divisor: int) -> tuple[int, ...]:

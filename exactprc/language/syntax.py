@@ -1,7 +1,6 @@
 """The syntax tree of a model, and the one traversal of it."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -198,12 +197,3 @@ def conjuncts(root: Node) -> list[Node]:
     parts: dict[Node, None] = {}
     fold(root, lambda node: node.operands if node.operator == "&" else (), lambda *_: None, parts)
     return [node for node in parts if node.operator != "&"]
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` before the message of an error in the block."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

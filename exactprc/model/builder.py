@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import (
@@ -14,7 +14,7 @@ from exactprc.model.parametric import (
     ParametricMDP,
     Value,
     Variable,
-    value_text,
+    valuation_text,
 )
 from exactprc.model.source import Source
 from exactprc.model.sympy_terms import from_sympy
@@ -92,7 +92,7 @@ class _States:
         self.initial = self._values(initial)
 
     def name(self, state: Valuation) -> str:
-        return ",".join(f"{name}={value_text(value)}" for name, value in zip(self.names, state, strict=True))
+        return valuation_text(self.names, state)
 
     def is_one_state(self, items: tuple[object, ...]) -> bool:
         return len(self.names) > 1 and bool(items) and not any(isinstance(item, tuple) for item in items)
@@ -163,10 +163,8 @@ class _Explorer:
 
     def _choice(self, action: str, row: dict[Valuation, object]) -> Choice:
         origin = f"action '{shorten(action)}'"
-        try:
+        with located(origin):
             edges = {target: from_sympy(self.functions, value, self._read_number) for target, value in row.items()}
-        except InputError as error:
-            raise InputError(f"{origin}: {error}") from None
         command = Command(origin, tuple(edges.values()))
         values = [self.functions.constant_value(function) for function in command.probabilities]
         if all(value is not None for value in values) and (fault := command.fault(values)):

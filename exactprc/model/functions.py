@@ -1,7 +1,7 @@
 """Transition functions, kept symbolic as a table of shared terms.
 
 The table keeps each operation as it was written. sympy would cancel `p/p` to 1 on sight and so hide a division by
-zero at p = 0; `exactprc.model.sympy_terms` converts in both directions for everything else.
+zero at p = 0; `exactprc.model.sympy_terms` reads sympy expressions into a table.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -67,11 +67,13 @@ class FunctionTable:
             value = self._compute(operation, known)
             if value is not None:
                 return self.constant(value)
-        return self.adopt(operation, operands)
-
-    def adopt(self, operation: str, operands: tuple[int, ...]) -> int:
-        """As `apply`, but quicker, for a term of another table: that one has folded what can be."""
         return self._intern((operation, operands), Term(operation, operands))
+
+    def adopt(self, term: Term, operands: Sequence[int]) -> int:
+        """The copy of another table's term, on the `operands` that it has here. That table has folded what can be."""
+        if operands:
+            return self._intern((term.operation, tuple(operands)), Term(term.operation, tuple(operands)))
+        return self.parameter(term.name) if term.value is None else self.constant(term.value)
 
     def constant_value(self, index: int) -> fmpq | None:
         """The value of a term that is a constant, else None."""

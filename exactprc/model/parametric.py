@@ -14,7 +14,7 @@ from exactprc.model.fault_tree import FaultTree
 from exactprc.model.functions import FunctionTable
 from exactprc.model.ranges import Ranges
 from exactprc.model.source import Source
-from exactprc.rationals import brief_text, to_fraction
+from exactprc.rationals import brief_text
 from exactprc.words import shorten
 
 INITIAL = 0
@@ -97,22 +97,17 @@ class Command(NamedTuple):
             return f"{self.origin} has a division by zero in a {self.noun}"
         total, least = sum(known, fmpq(0)), min(known, default=fmpq(0))
         if self.has_rates:
-            return f"{self.origin} has the negative rate {_text(least)}" if least < 0 else None
+            return f"{self.origin} has the negative rate {brief_text(least)}" if least < 0 else None
         if total == 1 and least >= 0:
             return None
         if outside := [value for value in known if not 0 <= value <= 1]:
-            fault = f"{self.origin} has the probability {_text(outside[0])}, outside [0,1]"
+            fault = f"{self.origin} has the probability {brief_text(outside[0])}, outside [0,1]"
         else:
-            fault = (
-                f"{self.origin} has probabilities that sum to {_text(total)}, not 1 (off by {_text(abs(total - 1))})"
-            )
+            gap = brief_text(abs(total - 1))
+            fault = f"{self.origin} has probabilities that sum to {brief_text(total)}, not 1 (off by {gap})"
         if least >= 0 and abs(total - 1) <= ROUNDING_TOLERANCE:
             return f"{fault}; if they were rounded, write exact fractions, or let --repair rescale them"
         return fault if outside else f"{fault}; that is not rounding, so --repair leaves it"
-
-
-def _text(value: fmpq) -> str:
-    return brief_text(to_fraction(value))
 
 
 class Distribution(NamedTuple):
@@ -177,8 +172,7 @@ class ParametricMDP:
         """The name of a state: `x=3,y=5`."""
         if self.is_added_start(state):
             return START
-        pairs = zip(self.variables, self.valuations[state], strict=True)
-        return ",".join(f"{variable.name}={value_text(value)}" for variable, value in pairs)
+        return valuation_text([each.name for each in self.variables], self.valuations[state])
 
     def choice_name(self, state: int, choice: int) -> str:
         """The name of a choice.
@@ -240,6 +234,11 @@ class ParametricMDP:
 
 def value_text(value: Value) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def valuation_text(names: Iterable[str], values: Iterable[Value]) -> str:
+    """The name of the state in which these variables have these values: `x=3,y=5`."""
+    return ",".join(f"{name}={value_text(value)}" for name, value in zip(names, values, strict=True))
 
 
 def _spelled(name: str, values: Sequence[Value]) -> Iterable[str]:

@@ -10,7 +10,7 @@ from flint import fmpq
 
 from exactprc.errors import InputError
 from exactprc.model.functions import OPERATIONS, FunctionTable
-from exactprc.rationals import Point, brief_text, point_text, to_flint, to_fraction
+from exactprc.rationals import Point, brief_text, point_text, to_flint
 
 Box = Mapping[str, tuple[Fraction, Fraction]]
 
@@ -35,8 +35,8 @@ class Range(NamedTuple):
         value, low, high = (None if term is None else values[term] for term in (self.value, self.low, self.high))
         if value is None or ((low is None or low <= value) and (high is None or value <= high)):
             return None
-        ends = f"[{'-inf' if low is None else _text(low)}, {'inf' if high is None else _text(high)}]"
-        return f"the constant {self.name} is {_text(value)}, outside the range {ends} that {self.place} declares"
+        ends = f"[{'-inf' if low is None else brief_text(low)}, {'inf' if high is None else brief_text(high)}]"
+        return f"the constant {self.name} is {brief_text(value)}, outside the range {ends} that {self.place} declares"
 
     def is_proved(self, box: Box) -> bool:
         """Whether interval arithmetic shows that it holds on the whole box."""
@@ -71,10 +71,6 @@ class Ranges:
                 f"the constant {each.name} cannot be proved to stay in the range that {each.place} declares; "
                 f"narrow the distribution of {', '.join(names)}, or remove the bounds"
             )
-
-
-def _text(value: fmpq) -> str:
-    return brief_text(to_fraction(value))
 
 
 def _intervals(functions: FunctionTable, box: Box) -> list[tuple[fmpq, fmpq] | None]:

@@ -1,16 +1,12 @@
-"""Transition functions to and from sympy, which is imported only when it is needed."""
+"""Transition functions from sympy, which is imported only when it is needed."""
 
-from collections import Counter
 from functools import partial, reduce
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
 from exactprc.rationals import NumberReader, to_flint
 from exactprc.words import describe
-
-if TYPE_CHECKING:
-    import sympy
 
 _FOLDS = {"Add": "add", "Mul": "mul", "Min": "min", "Max": "max", "And": "min", "Or": "max"}
 _RELATIONS = ("StrictLessThan", "StrictGreaterThan", "LessThan", "GreaterThan", "Equality", "Unequality")
@@ -94,57 +90,3 @@ def _relation(table: FunctionTable, kind: str, left: int, right: int) -> int:
         left, right = right, left
     holds = table.apply("equal" if kind in ("Equality", "Unequality") else "less", left, right)
     return table.apply("sub", table.constant(1), holds) if kind in ("LessThan", "GreaterThan", "Unequality") else holds
-
-
-def to_sympy(table: FunctionTable, index: int) -> "sympy.Expr":
-    """A term as a sympy expression in symbols without assumptions. sympy may cancel a division that can be by 0."""
-    uses = Counter([index])
-    for position in range(index, -1, -1):
-        if position in uses:
-            uses.update(table.terms[position].operands)
-    try:
-        return _convert(table, index, uses)
-    except RecursionError:
-        raise InputError("a transition function is nested too deeply for sympy") from None
-    except (TypeError, ValueError):
-        raise InputError("a transition function compares a value that divides by zero") from None
-
-
-def _convert(table: FunctionTable, index: int, uses: Counter[int]) -> "sympy.Expr":
-    import sympy
-
-    # Each value is a list of summands, added only when needed: term by term, a long sum takes quadratic time.
-    summands: dict[int, list[Any]] = {}
-
-    def value(position: int) -> Any:
-        if len(summands[position]) > 1:
-            summands[position] = [sympy.Add(*summands[position])]
-        return summands[position][0]
-
-    def indicator(relation: Any) -> Any:
-        return sympy.Piecewise((1, relation), (0, True))
-
-    operations = {
-        "mul": sympy.Mul,
-        "div": lambda a, b: a / b,
-        "pow": sympy.Pow,
-        "min": sympy.Min,
-        "max": sympy.Max,
-        "floor": sympy.floor,
-        "less": lambda a, b: indicator(a < b),
-        "equal": lambda a, b: indicator(sympy.Eq(a, b)),
-        "if": lambda condition, then, otherwise: sympy.Piecewise((then, sympy.Ne(condition, 0)), (otherwise, True)),
-    }
-    for position in sorted(uses):
-        operation, operands, constant, name = table.terms[position]
-        if constant is not None:
-            summands[position] = [sympy.Rational(int(constant.p), int(constant.q))]
-        elif operation == "parameter":
-            summands[position] = [sympy.Symbol(name)]
-        elif operation in ("add", "sub"):
-            left, right = operands
-            summands[position] = summands.pop(left) if uses[left] == 1 else [value(left)]
-            summands[position].append(value(right) if operation == "add" else -value(right))
-        else:
-            summands[position] = [operations[operation](*map(value, operands))]
-    return value(index)

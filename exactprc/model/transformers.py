@@ -15,6 +15,7 @@ from exactprc.model.arrays import (
 )
 from exactprc.model.parametric import INITIAL, ParametricMDP, Variable
 from exactprc.model.sparse import offsets, spans
+from exactprc.words import unused_name
 
 COUNTER = "step"
 
@@ -97,7 +98,4 @@ def _layers(arrays: ChoiceArrays, depth: int, limits: Limits, bound: int) -> lis
 def _free_name(model: ParametricMDP) -> str:
     known = model.vocabulary
     taken = {*(each.name for each in model.variables), *(each[1] for each in known.definitions), *known.marks}
-    name = COUNTER
-    while name in taken or f'"{name}"' in taken:
-        name += "_"
-    return name
+    return unused_name(COUNTER, lambda name: name in taken or f'"{name}"' in taken)

@@ -16,7 +16,7 @@ from mpmath.ctx_mp import MPContext
 
 from exactprc import settings
 from exactprc.errors import InputError
-from exactprc.rationals import to_flint
+from exactprc.rationals import sign, to_flint
 
 SIGNIFICANT_DIGITS = 17
 MAX_DIGITS = 10_000
@@ -92,11 +92,10 @@ def compare_tail(samples: int, failures: int, t: Fraction, risk: Fraction) -> in
         return 1  # the tail holds the median
     bits = 128 + samples.bit_length() + t.denominator.bit_length()
     while bits < samples * t.denominator.bit_length():
-        if sign := _enclosed_sign(samples, failures, t, risk, bits):
-            return sign
+        if side := _enclosed_sign(samples, failures, t, risk, bits):
+            return side
         bits *= 4
-    exact = _exact_tail(samples, failures, to_flint(t)) - to_flint(risk)
-    return int(exact > 0) - int(exact < 0)
+    return sign(_exact_tail(samples, failures, to_flint(t)) - to_flint(risk))
 
 
 def _enclosed_sign(samples: int, failures: int, t: Fraction, risk: Fraction, bits: int) -> int:

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from exactprc.causality.instance import Instance
 from exactprc.causality.measures import is_wanted, measure_set
 from exactprc.causality.results import first_failure
-from exactprc.paper.algorithm import Selection, select, validate
+from exactprc.paper.algorithm import Selection, validate
 from exactprc.paper.baselines import score_baseline
-from exactprc.paper.outcomes import Outcome, States, outcomes_of, pattern_reading
+from exactprc.paper.outcomes import Outcome, States, outcomes_of
 from exactprc.paper.results import Algorithm1, NotJoint, Score, StudyMeasures
 from exactprc.progress import working
 from exactprc.rationals import Point
@@ -40,12 +40,6 @@ class Run(Selection):
 
     validation: Sequence[Outcome]
     result: Algorithm1[Value] = field(kw_only=True)
-
-
-def run_study(study: Study, workers: Workers) -> Run:
-    """The paper's analysis on its own, without findings."""
-    selection = select(study, workers, workers.read("search", {"pattern": pattern_reading()})["pattern"])
-    return concluded(selection, workers.read("validation", selection.readings()), workers)
 
 
 def concluded(

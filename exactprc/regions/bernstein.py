@@ -9,6 +9,8 @@ from math import lcm, prod
 
 from flint import fmpq, fmpq_mpoly, fmpz, fmpz_poly
 
+from exactprc.rationals import sign
+
 MAX_COEFFICIENTS = 20_000
 """The number of Bernstein coefficients that a polynomial may have."""
 
@@ -32,10 +34,6 @@ class Segment:
 
 Sides = tuple[Segment, ...]
 """A closed box: an interval for each variable."""
-
-
-def sign(value: fmpq | fmpz) -> int:
-    return int(value > 0) - int(value < 0)
 
 
 class Polynomial:

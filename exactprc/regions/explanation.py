@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING
 
 from exactprc.causality.instance import Instance
@@ -141,11 +142,6 @@ def _ties(margin: Margin, formulas: Formulas) -> Iterator[Tie]:
 
 
 def _preference(model: ParametricMDP, alternative: Alternative) -> Preference:
-    actions = [choice.action for choice in model.choices[alternative.state]]
-
-    def name(choice: int) -> str:
-        action = actions[choice]
-        return action if action and actions.count(action) == 1 else f"{action}#{choice + 1}"
-
+    name = partial(model.choice_name, alternative.state)
     state = model.state_name(alternative.state)
     return Preference(alternative.program, state, name(alternative.taken), name(alternative.choice))

@@ -6,7 +6,8 @@ from functools import cached_property
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from exactprc.regions.bernstein import Polynomial, Sides, Signs, sign
+from exactprc.rationals import sign
+from exactprc.regions.bernstein import Polynomial, Sides, Signs
 
 MAX_DEGREE = 500
 DEFAULT_MAX_TERMS = 2_000

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
-from exactprc.regions.bernstein import MAX_COEFFICIENTS, Polynomial, Segment, coefficients, sign
+from exactprc.rationals import sign
+from exactprc.regions.bernstein import MAX_COEFFICIENTS, Polynomial, Segment, coefficients
 from exactprc.regions.field import NOT_NEGATIVE, NOT_ZERO, POSITIVE, ZERO, RationalFunction, SignCondition, TooLarge
 
 if TYPE_CHECKING:

@@ -16,7 +16,8 @@ from exactprc.model import graph
 from exactprc.model.exact import ExactMDP, numeric_mdp
 from exactprc.model.parametric import INITIAL, Choice
 from exactprc.model.support import Support, states_in
-from exactprc.regions.bernstein import Sides, coefficients, dense_coefficients, sign
+from exactprc.rationals import sign
+from exactprc.regions.bernstein import Sides, coefficients, dense_coefficients
 from exactprc.regions.field import RationalFunction
 from exactprc.regions.margin import Policies
 from exactprc.regions.piece import Piece

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from exactprc.errors import InputError
+from exactprc.errors import located
 from exactprc.risks.results import SampleRisk, Summary, Variant, middle, nearest
 from exactprc.risks.samples import restored_risk, saved_risk, share_bound, solved_sample, summary, worst_risk
 from exactprc.running.fingerprint import digest, fingerprint
@@ -33,10 +33,8 @@ class Design:
     def __call__(self, workbench: Workbench, task: tuple[int, Interval]) -> list[Any]:
         """Its risk at one sample, and the sign of that less the study's, which has these bounds; None if undecided."""
         index, base = task
-        try:
+        with located(f"in the variant {self.name}", ", "):
             instance = solved_sample(self._workbench, index)
-        except InputError as error:
-            raise InputError(f"in the variant {self.name}, {error}") from None
         own = restored_risk(saved := saved_risk(instance)).worst
         if own.upper < base.lower or own.lower > base.upper:
             return [saved, -1 if own.upper < base.lower else 1]

@@ -13,7 +13,7 @@ from exactprc.files import InUse, PathLike
 from exactprc.running.fingerprint import Fingerprint, differences, digest, fingerprint
 from exactprc.running.journal import Journal, NotAJournal
 from exactprc.sampling.study import Sampled
-from exactprc.words import plural
+from exactprc.words import plural, say
 
 Saved = dict[str, dict[int, str]]
 
@@ -49,10 +49,6 @@ def open_journal(study: Sampled, checkpoint: PathLike, resume: bool) -> tuple[Jo
             "this run cannot be resumed, unless --checkpoint FILE gives another place"
         )
     return None, {}
-
-
-def say(message: str) -> None:
-    print(f"exactprc: {message}", file=sys.stderr, flush=True)
 
 
 def _open_chosen(path: Path, current: Fingerprint, resume: bool) -> tuple[Journal, Saved]:

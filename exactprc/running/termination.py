@@ -3,10 +3,11 @@
 import os
 import signal
 import socket
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+from exactprc.words import say
 
 _PATIENCE = 0.6
 
@@ -35,7 +36,7 @@ def tidy_termination() -> Iterator[None]:
     except _Terminated as stop:
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         try:
-            _say("terminated: " + ("; ".join(getattr(stop, "__notes__", ())) or "stopped before the end"))
+            say(f"terminated: {stopped_with(stop)}")
         finally:
             signal.raise_signal(signal.SIGTERM)
         raise SystemExit(128 + signal.SIGTERM) from None  # the first process of a container is immune to the signal
@@ -80,9 +81,10 @@ def prompt_termination() -> Iterator[None]:
 def _watch(signals: socket.socket) -> None:
     while received := signals.recv(1):
         if (number := received[0]) in (signal.SIGINT, signal.SIGTERM) and not _is_heard.wait(_PATIENCE):
-            _say(f"{'interrupted' if number == signal.SIGINT else 'terminated'}: stopped before the end")
+            say(f"{'interrupted' if number == signal.SIGINT else 'terminated'}: stopped before the end")
             os._exit(128 + number)
 
 
-def _say(message: str) -> None:
-    print(f"exactprc: {message}", file=sys.stderr, flush=True)
+def stopped_with(stop: BaseException) -> str:
+    """What a run that was stopped has noted about its work."""
+    return "; ".join(getattr(stop, "__notes__", ())) or "stopped before the end"

@@ -1,8 +1,7 @@
 """The beta law in ball arithmetic, at the precision that flint has when it is called."""
 
 import math
-from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from statistics import NormalDist
 
 from flint import acb, arb, arb_poly, ctx, fmpq, fmpz_poly
@@ -63,7 +62,9 @@ class BetaCurve:
     def guess(self, level: fmpq, bits: int) -> arb:
         """A quantile that is at most 1/2, to about that many bits. It only says where to start a search."""
         if bits <= _FLOAT_BITS and self._fits_floats:
-            value = float(_float_quantile()(*self._shapes, _float(level)))
+            from scipy.special import betaincinv  # slow to import, and most studies have no beta law
+
+            value = float(betaincinv(*self._shapes, _float(level)))
             if value > 1e-300:
                 return arb(value)
         return self._long_guess(level, bits)
@@ -140,15 +141,6 @@ class BetaCurve:
                 return 1 - front / b * acb(rest).hypgeom([a + b, 1], [b + 1], n=terms).real, front
             terms += terms // 2
         return x.beta_lower(a, b, regularized=True), front
-
-
-@cache
-def _float_quantile() -> Callable[[float, float, float], float]:
-    """SciPy is slow to import, and most studies have no beta law."""
-    from scipy.special import betaincinv
-
-    inverse: Callable[[float, float, float], float] = betaincinv
-    return inverse
 
 
 def _float(value: fmpq) -> float:

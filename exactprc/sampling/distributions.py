@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.rationals import exact_number
 from exactprc.sampling.families import is_pattern, matching, matching_groups, written_names
@@ -98,17 +98,10 @@ def mixture(parts: Sequence[tuple[Fraction, Mapping[str, object]]], limits: Limi
     """A mixture of (weight, laws) parts. A part of weight 0 is checked and left out."""
     components = []
     for number, (weight, specs) in enumerate(parts, 1):
-        try:
+        with located(f"mixture component {number}"):
             components.append(Component(weight, _entries(specs, limits)))
-        except InputError as error:
-            raise InputError(f"mixture component {number}: {error}") from None
     _check_same_names(components)
     return Mixture(tuple(component for component in components if component.weight))
-
-
-def override(base: Mixture | None, specs: Mapping[str, object], limits: Limits = DEFAULT_LIMITS) -> Mixture:
-    """`base` with these laws in every component, in place of any that it has for the same parameters."""
-    return joined(base, independent(specs, limits))
 
 
 def expanded(
@@ -163,7 +156,7 @@ def _around(written: str, law: Around, defined: Mapping[str, Defined], named: Co
 
 
 def joined(base: Mixture | None, new: Mixture) -> Mixture:
-    """`override`, with the independent laws of `new`."""
+    """`base` with the independent laws of `new` in every component, in place of any for the same parameters."""
     if base is None:
         return new
     position = {name: index for index, name in enumerate(base.names)}
@@ -203,13 +196,11 @@ def _entries(specs: Mapping[str, object], limits: Limits) -> tuple[Entry, ...]:
     entries: list[Entry] = []
     for key, spec in specs.items():
         label = ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
-        try:
+        with located(f"parameter {shorten(label)}"):
             if isinstance(spec, str):
                 spec = parse_distribution(spec, limits)
             law = spec if isinstance(spec, Law) else Fixed(exact_number(spec, "its value"))
             names = written_names(label)
-        except InputError as error:
-            raise InputError(f"parameter {shorten(label)}: {error}") from None
         is_family = "," not in label and not isinstance(law, Dirichlet)
         entries += [((name,), law) for name in names] if is_family else [(names, law)]
     return tuple(entries)
@@ -244,6 +235,7 @@ def _check_same_names(components: Sequence[Component]) -> None:
 
 
 def mean_point(mixture: Mixture) -> dict[str, Fraction]:
+    """The mean of each parameter."""
     point = dict.fromkeys(mixture.names, Fraction(0))
     for component in mixture.components:
         for names, law in component.parameters:

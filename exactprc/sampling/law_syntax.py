@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from exactprc.errors import InputError, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.rationals import parse_number
+from exactprc.rationals import exact_decimal, parse_number
 from exactprc.sampling.laws import (
     Around,
     Beta,
@@ -22,7 +22,6 @@ from exactprc.sampling.laws import (
     Triangular,
     TruncatedNormal,
     Uniform,
-    number_text,
 )
 from exactprc.words import shorten
 
@@ -200,7 +199,7 @@ def _by_names(key: str, arguments: list[str], limits: Limits) -> Law:
 
 
 def _in_demands(failures: Fraction, demands: Fraction) -> Beta:
-    data = f"observed({number_text(failures)}, {number_text(demands)})"
+    data = f"observed({exact_decimal(failures)}, {exact_decimal(demands)})"
     _require_counts(data, [failures, demands], "; for a rate, write observed(failures, hours=...)")
     if failures > demands:
         raise InputError(f"{shorten(data)} has more failures than demands")
@@ -208,7 +207,7 @@ def _in_demands(failures: Fraction, demands: Fraction) -> Beta:
 
 
 def _in_time(failures: Fraction, hours: Fraction, high: Fraction | None) -> Gamma:
-    data = f"observed({number_text(failures)}, hours={number_text(hours)})"
+    data = f"observed({exact_decimal(failures)}, hours={exact_decimal(hours)})"
     _require_counts(data, [failures])
     if hours <= 0:
         raise InputError(f"{shorten(data)} needs a positive time")
@@ -216,7 +215,7 @@ def _in_time(failures: Fraction, hours: Fraction, high: Fraction | None) -> Gamm
 
 
 def _counts(counts: list[Fraction]) -> Dirichlet:
-    data = f"counts({', '.join(map(number_text, counts))})"
+    data = f"counts({', '.join(map(exact_decimal, counts))})"
     _require_counts(data, counts)
     if len(counts) < 2:
         raise InputError(f"{shorten(data)} needs a count for each of at least two outcomes")

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import ClassVar
 
 from exactprc.errors import InputError
-from exactprc.rationals import brief_text, exact_number, exact_text
+from exactprc.rationals import brief_text, exact_decimal, exact_number
 from exactprc.words import describe, shorten
 
 # Within these bounds a quantile is decided quickly.
@@ -16,12 +16,6 @@ MAX_GAMMA_SHAPE = Fraction(10**6)
 MAX_DIGITS = 400
 MAX_DEVIATIONS = 10**6
 ERROR_FACTORS = Fraction(1001, 1000), Fraction(10**6)
-
-
-def number_text(value: Fraction) -> str:
-    """An exact spelling: a decimal if that is short, else a fraction."""
-    text = brief_text(value)
-    return exact_text(value) if "..." in text else text
 
 
 def check_weights(weights: Sequence[Fraction], what: str) -> None:
@@ -65,8 +59,12 @@ class _Law:
         """The numbers that define the law, in the order in which they are written."""
         return tuple(number for name in self.arguments() if (number := getattr(self, name)) is not None)
 
+    def support(self) -> tuple[Fraction, Fraction]:
+        """The least and the greatest value of a law for one parameter."""
+        return vars(self)["low"], vars(self)["high"]
+
     def __str__(self) -> str:
-        return f"{self.keyword}({', '.join(map(number_text, self.numbers()))})"
+        return f"{self.keyword}({', '.join(map(exact_decimal, self.numbers()))})"
 
     def _require(self, condition: bool, need: str) -> None:
         if not condition:
@@ -95,7 +93,7 @@ class Fixed(_Law):
         return self.value, self.value
 
     def __str__(self) -> str:
-        return number_text(self.value)
+        return exact_decimal(self.value)
 
 
 @dataclass(frozen=True)
@@ -108,9 +106,6 @@ class Uniform(_Law):
 
     def _check(self) -> None:
         self._require_interval(self.low, self.high)
-
-    def support(self) -> tuple[Fraction, Fraction]:
-        return self.low, self.high
 
 
 @dataclass(frozen=True)
@@ -125,9 +120,6 @@ class Triangular(_Law):
     def _check(self) -> None:
         self._require(self.low <= self.mode <= self.high, "the order low, mode, high")
         self._require_interval(self.low, self.high)
-
-    def support(self) -> tuple[Fraction, Fraction]:
-        return self.low, self.high
 
 
 @dataclass(frozen=True)
@@ -151,7 +143,7 @@ class Discrete(_Law):
 
     def __str__(self) -> str:
         pairs = zip(self.values, self.weights, strict=True)
-        return f"discrete({', '.join(f'{number_text(value)}: {number_text(weight)}' for value, weight in pairs)})"
+        return f"discrete({', '.join(f'{exact_decimal(value)}: {exact_decimal(weight)}' for value, weight in pairs)})"
 
 
 @dataclass(frozen=True)
@@ -172,9 +164,6 @@ class Beta(_Law):
     def numbers(self) -> tuple[Fraction, ...]:
         return (self.alpha, self.beta) if self.low == 0 and self.high == 1 else super().numbers()
 
-    def support(self) -> tuple[Fraction, Fraction]:
-        return self.low, self.high
-
 
 @dataclass(frozen=True)
 class TruncatedNormal(_Law):
@@ -193,9 +182,6 @@ class TruncatedNormal(_Law):
         self._require(distance <= MAX_DEVIATIONS * self.deviation, "an interval within 1e6 deviations of its mean")
         self._require_short_numbers()
 
-    def support(self) -> tuple[Fraction, Fraction]:
-        return self.low, self.high
-
 
 @dataclass(frozen=True)
 class LogUniform(_Law):
@@ -209,9 +195,6 @@ class LogUniform(_Law):
         self._require(self.low > 0, "positive ends: give the values themselves, not their logarithms")
         self._require_interval(self.low, self.high)
         self._require_short_numbers()
-
-    def support(self) -> tuple[Fraction, Fraction]:
-        return self.low, self.high
 
 
 @dataclass(frozen=True)
@@ -227,14 +210,13 @@ class _PositiveLaw(_Law):
     def _check(self) -> None:
         self._require(min(self.numbers()) > 0, "positive numbers")
         self._require_short_numbers()
+        if factor := getattr(self, "error_factor", None):
+            need = "an error factor, the ratio of the 95% quantile to the median, from 1.001 to 1e6"
+            self._require(ERROR_FACTORS[0] <= factor <= ERROR_FACTORS[1], need)
 
     def _require(self, condition: bool, need: str) -> None:
         if not condition:
             raise InputError(f"{shorten(str(self), 100)} needs {need}")
-
-    def _require_error_factor(self, factor: Fraction) -> None:
-        need = "an error factor, the ratio of the 95% quantile to the median, from 1.001 to 1e6"
-        self._require(ERROR_FACTORS[0] <= factor <= ERROR_FACTORS[1], need)
 
     def support(self) -> tuple[Fraction, Fraction]:
         if self.high is None:
@@ -243,7 +225,7 @@ class _PositiveLaw(_Law):
 
     def __str__(self) -> str:
         pairs = zip(self.arguments(), self.numbers(), strict=False)
-        return f"{self.keyword.partition('_')[0]}({', '.join(f'{name}={number_text(x)}' for name, x in pairs)})"
+        return f"{self.keyword.partition('_')[0]}({', '.join(f'{name}={exact_decimal(x)}' for name, x in pairs)})"
 
 
 @dataclass(frozen=True)
@@ -254,10 +236,6 @@ class LogNormal(_PositiveLaw):
     median: Fraction
     error_factor: Fraction
 
-    def _check(self) -> None:
-        super()._check()
-        self._require_error_factor(self.error_factor)
-
 
 @dataclass(frozen=True)
 class MeanLogNormal(_PositiveLaw):
@@ -267,10 +245,6 @@ class MeanLogNormal(_PositiveLaw):
     mean: Fraction
     error_factor: Fraction
 
-    def _check(self) -> None:
-        super()._check()
-        self._require_error_factor(self.error_factor)
-
 
 @dataclass(frozen=True)
 class Around(_PositiveLaw):
@@ -278,10 +252,6 @@ class Around(_PositiveLaw):
 
     keyword = "around"
     error_factor: Fraction
-
-    def _check(self) -> None:
-        super()._check()
-        self._require_error_factor(self.error_factor)
 
     def at(self, median: Fraction) -> LogNormal:
         return LogNormal(median, self.error_factor, high=self.high)

@@ -9,7 +9,7 @@ from typing import overload
 from flint import arb, fmpq
 
 from exactprc.errors import InputError
-from exactprc.rationals import decimal_text, parse_number, to_flint, to_fraction
+from exactprc.rationals import decimal_text, parse_number, sign, to_flint, to_fraction
 from exactprc.sampling.balls import AnchoredCurve, Curve, GammaCurve, LogCurve, LogNormalCurve, NormalCurve, precision
 from exactprc.sampling.beta import BetaCurve
 from exactprc.sampling.grid import grid_of
@@ -117,7 +117,7 @@ def _compare(curve: Curve, x: fmpq, level: fmpq, digits: int) -> int:
             if gap > 0 or gap < 0:
                 return 1 if gap > 0 else -1
             if isinstance(curve, BetaCurve) and (exact := curve.exact_cdf(x)) is not None:
-                return int(exact > level) - int(exact < level)
+                return sign(exact - level)
             if abs(gap) < arb(2) ** -(_TIE_BITS + 4 * (curve.height + level.height_bits())):
                 break
     return 0

@@ -20,10 +20,10 @@ from exactprc.model.exact import Instantiator
 from exactprc.model.support import states_in
 from exactprc.pac.bounds import lower_bound
 from exactprc.pac.claims import FindingsTally, Tally
-from exactprc.paper.run import run_study
 from exactprc.running.workers import Execution, Workers
 from exactprc.sampling.study import Batch, Drawn
 from exactprc.solve.reachability import EXACT
+from tests.algorithm1 import run_study
 
 
 class Document:

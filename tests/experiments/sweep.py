@@ -9,9 +9,9 @@ import exactprc
 from exactprc.pac import bounds
 from exactprc.paper.baselines import baseline_causes, baseline_points
 from exactprc.paper.outcomes import score
-from exactprc.paper.run import run_study
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
+from tests.algorithm1 import run_study
 from tests.paths import EXAMPLES
 
 GRIDS = {"one-way": EXAMPLES / "grid_one_way.toml", "two-way": EXAMPLES / "grid_two_way.toml"}

@@ -6,7 +6,7 @@ import pytest
 
 from exactprc.errors import InputError
 from exactprc.formats.study import read_study
-from exactprc.sampling.distributions import independent, override, without
+from exactprc.sampling.distributions import independent, joined, without
 from exactprc.sampling.law_syntax import parse_distribution
 
 MIXTURE = """\
@@ -130,10 +130,10 @@ def test_refused_law(name, text, message):
 
 def test_flags_replace_laws_but_never_part_of_a_dirichlet():
     base = independent({"p": "uniform(0, 1)", "a,b": "dirichlet(1, 2)"})
-    assert laws(override(base, {"p": "0.5"})) == [(1, {"p": "0.5", "a,b": "dirichlet(1, 2)"})]
+    assert laws(joined(base, independent({"p": "0.5"}))) == [(1, {"p": "0.5", "a,b": "dirichlet(1, 2)"})]
     assert without(base, ["a", "b"]).names == ("p",)
     with pytest.raises(InputError, match="replace all of them or none"):
-        override(base, {"a": "0.5"})
+        joined(base, independent({"a": "0.5"}))
 
 
 def test_claims_are_exact_and_know_their_line(study):

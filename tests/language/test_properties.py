@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import exactprc
-from exactprc.formats.properties import read_properties
+from exactprc.formats.models import read_properties
 from exactprc.language.conditions import read_condition
 from exactprc.limits import DEFAULT_LIMITS
 from tests.commands import run, run_json

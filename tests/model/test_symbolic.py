@@ -1,4 +1,4 @@
-"""Transition functions to and from sympy."""
+"""Transition functions from sympy."""
 
 from fractions import Fraction
 
@@ -8,7 +8,7 @@ from sympy.abc import p, q
 
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
-from exactprc.model.sympy_terms import from_sympy, to_sympy
+from exactprc.model.sympy_terms import from_sympy
 
 HALF = sympy.Rational(1, 2)
 
@@ -26,19 +26,18 @@ HALF = sympy.Rational(1, 2)
     ],
     ids=str,
 )
-def test_both_directions_keep_the_value(expression):
+def test_the_table_keeps_the_value(expression):
     table = FunctionTable()
     index = from_sympy(table, expression)
     for a, b in [("0", "1"), ("1/2", "1/2"), ("1/3", "3/4"), ("9/10", "1/7")]:
         point = {p: sympy.Rational(a), q: sympy.Rational(b)}
         assert str(table.evaluate({"p": Fraction(a), "q": Fraction(b)})[index]) == str(expression.subs(point))
-        assert to_sympy(table, index).subs(point) == expression.subs(point)
 
 
 def test_a_long_sum():
     table = FunctionTable()
-    total = sympy.Add(*sympy.symbols("p:5000"))
-    assert to_sympy(table, from_sympy(table, total)) == total
+    index = from_sympy(table, sympy.Add(*sympy.symbols("p:5000")))
+    assert table.evaluate({f"p{i}": Fraction(i) for i in range(5000)})[index] == 4999 * 2500
 
 
 @pytest.mark.parametrize(

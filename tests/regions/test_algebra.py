@@ -6,7 +6,8 @@ import pytest
 from flint import fmpq
 from hypothesis import given
 
-from exactprc.regions.bernstein import Polynomial, Segment, coefficients, sign
+from exactprc.rationals import sign
+from exactprc.regions.bernstein import Polynomial, Segment, coefficients
 from exactprc.regions.field import FunctionField, TooLarge, signs
 from exactprc.regions.lifting import control_points
 from tests.regions.cases import randoms

@@ -18,12 +18,13 @@ from exactprc.language.conditions import read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.paper.document import coverage
 from exactprc.paper.margins import smallest_margins
-from exactprc.paper.run import ranked, run_study
+from exactprc.paper.run import ranked
 from exactprc.rationals import parse_number, to_fraction
 from exactprc.report.figures.marks import CAUSES, NO_CAUSE, OTHER, UNCOVERED, Marks
 from exactprc.report.figures.samples import MOST_DRAWN, Scale
 from exactprc.report.states import path_steps
 from exactprc.running.workers import Workers
+from tests.algorithm1 import run_study
 from tests.commands import refusal, run
 from tests.paths import EXAMPLES, MODELS
 from tests.random_models import random_mdps, to_model

@@ -5,6 +5,7 @@ import re
 from exactprc.model.exact import ExactMDP, Row
 from exactprc.model.parametric import INITIAL, ParametricMDP, Value
 from exactprc.rationals import exact_decimal, exact_text
+from exactprc.words import unused_name
 
 NO_ACTION = "__NOLABEL__"
 """Storm's name for a choice without an action."""
@@ -26,7 +27,7 @@ def drn_text(model: ParametricMDP, mdp: ExactMDP) -> str:
 
     numbers = {state: number for number, state in enumerate(support.states)}
     fractions = [[exact_text(probability) for probability in row] for row in mdp.probabilities]
-    extra = int(lacks_effect(model, mdp))
+    extra = int(bool(model.source.effect) and not support.is_effect.any())
     choices = sum(len(support.rows[state]) or 1 for state in support.states) + extra
     kind = ["@type: MDP"] if time is None else [f'// Ask P=? [ F<={exact_decimal(time)} "effect" ]', "@type: CTMC"]
     lines = ["// Exported by exactprc", *kind, "@parameters", "", "@reward_models", ""]
@@ -45,11 +46,6 @@ def drn_text(model: ParametricMDP, mdp: ExactMDP) -> str:
         lines += [f"{head(len(numbers))} effect", f"//[{_valuation(model, _unused_values(model), is_start=False)}]"]
         lines += [f"\taction {NO_ACTION}", f"\t\t{len(numbers)} : 1"]
     return "\n".join(lines) + "\n"
-
-
-def lacks_effect(model: ParametricMDP, mdp: ExactMDP) -> bool:
-    """Whether an effect is named that this instance cannot reach."""
-    return bool(model.source.effect) and not mdp.support.is_effect.any()
 
 
 def _action(name: str) -> str:
@@ -73,10 +69,7 @@ def _valuation(model: ParametricMDP, values: tuple[Value, ...], *, is_start: boo
     named = {variable.name: value for variable, value in zip(model.variables, values, strict=True)}
     if model.has_added_start:
         # The added first step has the values of another state.
-        flag = "start"
-        while flag in named:
-            flag += "_"
-        named[flag] = is_start
+        named[unused_name("start", named.__contains__)] = is_start
     parts = []
     for name, value in named.items():
         parts.append((name if value else f"!{name}") if isinstance(value, bool) else f"{name}={value}")

@@ -1,106 +1,72 @@
 """Models in Storm's explicit DRN format, with or without parameters."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import islice
+from typing import Any
 
 from exactprc.errors import InputError
 from exactprc.formats.drn.syntax import DrnChoice, DrnState, DrnSyntax, valuations
 from exactprc.language import closures
-from exactprc.language.arithmetic import DivisionByZero, number_text
+from exactprc.language.arithmetic import DivisionByZero
+from exactprc.language.building import Build, ModelFile, Origin
 from exactprc.language.compiler import Compiler, literal_type
-from exactprc.language.constants import NO_CONSTANTS, bind_constants, constants_note
 from exactprc.language.distributions import DistributionTable
-from exactprc.language.effect import Effect, compile_effect, listing, mission_time
-from exactprc.language.properties import Property, PropertyFile, without_added
+from exactprc.language.effect import Effect
 from exactprc.language.question import Starts, first_step
 from exactprc.language.syntax import Definition, check_distinct
-from exactprc.language.vocabulary import vocabulary
-from exactprc.limits import Limits
-from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import ROUNDING_TOLERANCE, Choice, Command, ModelType, ParametricMDP, value_text
-from exactprc.model.source import Source
-from exactprc.model.transformers import with_counter
+from exactprc.model.parametric import (
+    ROUNDING_TOLERANCE,
+    Choice,
+    Command,
+    ModelType,
+    ParametricMDP,
+    valuation_text,
+)
+from exactprc.rationals import brief_text
 from exactprc.words import shorten
 
 
-class DrnFile:
-    """The ModelFile of a DRN file."""
+class DrnFile(ModelFile):
+    """A DRN file. It declares parameters, but defines nothing."""
 
-    defined_doubles: tuple[str, ...] = ()
-    definitions: tuple[Definition, ...] = ()
-    properties: tuple[Property, ...] = ()
-
-    def __init__(self, text: str, name: str, sha256: str, limits: Limits) -> None:
-        syntax = DrnSyntax(text, name, limits)
-        self.undefined_doubles = syntax.parameters
-        self._states = syntax.states
-        self._type = syntax.type
-        self._name = name
-        self._sha256 = sha256
-        self._limits = limits
+    def __init__(self, text: str, origin: Origin) -> None:
+        self._name = name = origin.name
+        syntax = DrnSyntax(text, name, origin.limits)
+        super().__init__(origin, syntax.type, ())
+        self.undefined_doubles, self._states = syntax.parameters, syntax.states
         self._initial = [number for number, state in enumerate(self._states) if "init" in state.labels]
         if not self._initial:
             raise InputError(f"{name}: no state has the label init")
         self._variables, self.numbered_states = valuations(self._states, name)
         self._labels = tuple(dict.fromkeys(label for state in self._states for label in state.labels))
 
-    def build(
-        self,
-        *,
-        effect: str | None,
-        constants: Mapping[str, str] = NO_CONSTANTS,
-        parameters: Collection[str] = (),
-        repair: bool = False,
-        initial: str | None = None,
-        property_file: PropertyFile | None = None,
-        chosen: str | None = None,
-        time: str | None = None,
-    ) -> ParametricMDP:
-        added = property_file.definitions if property_file else ()
-        self._check_names(added)
-        definitions = [Definition("constant", name, "double", None, self._name) for name in self.undefined_doubles]
-        compiler = Compiler(FunctionTable(self._limits), [*definitions, *added])
-        symbolic = bind_constants(compiler, constants, parameters)
-        rows = Rows(compiler, DistributionTable(compiler.table, self._type, repair=repair), self._name)
+    def build(self, **options: Any) -> ParametricMDP:
+        build = Build(self, **options)
+        self._check_names(build.added)
+        declared = [Definition("constant", name, "double", None, self._name) for name in self.undefined_doubles]
+        compiler, table = build.begin(declared)
         scope = self._scope(compiler)
-        starts = Starts.read(initial, scope)
-        is_wanted = self._test(starts.wanted, "--initial", otherwise=True)
-        first = [number for number in self._initial if is_wanted(number)]
-        listed = property_file or PropertyFile(self._name, "", (), ())
-        asked = compile_effect(effect, chosen, listed, scope, self._type)
-        mission = mission_time(asked, time, scope, self._type)
+        starts = Starts.read(build.initial, scope)
+        first = list(filter(self._test(starts.wanted, "--initial", otherwise=True), self._initial))
+        asked = build.ask(scope)
         filtered = partial(starts.filtered, first, partial(self._test, what="the filter", otherwise=True))
         starts, first = filtered(asked)
-        if mission is not None:
-            starts.check_timed(len(first))
-        try:
-            order, choices, reached = self._explore(first, starts.is_uniform, asked, rows)
-        except InputError as error:
-            raise InputError(f"{error}{constants_note(constants)}") from None
-        distributions, functions = rows.table.finish()
-        source = Source(
-            self._name, self._sha256, asked.text, dict(constants), (), rows.table.repairs(), time=time or ""
-        )
-        source = replace(source, listed=listing(listed, scope, self._type, filtered))
-        labels = (*self._labels, *(each.name[1:-1] for each in added if each.kind == "label"))
-        model = ParametricMDP(
+        starts.check_timed(asked, len(first))
+        with build.blaming_constants():
+            order, choices, reached = self._explore(first, starts.is_uniform, asked, Rows(compiler, table, self._name))
+        labels = (*self._labels, *(each.name[1:-1] for each in build.added if each.kind == "label"))
+        return build.finish(
+            starts,
+            len(first),
+            filtered,
+            self._marks(order, has_added_start=len(first) > 1),
             variables=self._variables,
             valuations=[self.numbered_states[number] for number in order],
             choices=choices,
-            distributions=distributions,
-            functions=functions,
-            parameters=without_added(symbolic, added),
             effect=reached,
             labels=tuple(label for label in labels if label not in ("init", "deadlock")),
-            source=starts.recorded(source, len(first), asked, scope, self._type),
-            vocabulary=vocabulary(compiler, self._marks(order, has_added_start=len(first) > 1)),
-            has_added_start=len(first) > 1,
-            type=self._type,
-            mission_time=mission,
         )
-        return model if asked.steps is None else with_counter(model, asked.steps, self._limits)
 
     def _explore(
         self, first: list[int], is_uniform: bool, asked: Effect, rows: "Rows"
@@ -143,8 +109,7 @@ class DrnFile:
         return {f'"{label}"': frozenset(states) for label, states in bearers.items()}
 
     def _state_name(self, source: int) -> str:
-        pairs = zip(self._variables, self.numbered_states[source], strict=True)
-        return ",".join(f"{variable.name}={value_text(value)}" for variable, value in pairs)
+        return valuation_text((each.name for each in self._variables), self.numbered_states[source])
 
     def _scope(self, constants: Compiler) -> Compiler:
         """An expression reads a state's variables and, after them, its labels."""
@@ -230,6 +195,6 @@ def _check_exit_rate(state: DrnState, file_name: str) -> None:
         stated, total = state.exit_rate.value, sum(rate.value for rate in rates)
         if abs(stated - total) > ROUNDING_TOLERANCE * abs(total):
             raise InputError(
-                f"the exit rate at {file_name}:{state.line} is {number_text(stated)}, but the rates sum to "
-                f"{number_text(total)}; each line of a CTMC must give a rate, not a probability"
+                f"the exit rate at {file_name}:{state.line} is {brief_text(stated)}, but the rates sum to "
+                f"{brief_text(total)}; each line of a CTMC must give a rate, not a probability"
             )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.formats.drn.export import NO_ACTION
 from exactprc.language.parser import parse_expression
 from exactprc.language.refusals import refuse_model_type
@@ -14,7 +14,7 @@ from exactprc.limits import Limits
 from exactprc.model.parametric import ModelType, Value, Variable
 from exactprc.progress import steps
 from exactprc.rationals import parse_number, to_flint
-from exactprc.words import shorten
+from exactprc.words import shorten, unused_name
 
 _SECTIONS = ("type", "value_type", "parameters", "placeholders", "reward_models", "nr_states", "nr_choices", "model")
 _SECTION = re.compile(r"@(\w*)\s*:?\s*(.*)")
@@ -142,10 +142,8 @@ class DrnSyntax:
         if _NUMBER.fullmatch(text):
             node = literal(to_flint(parse_number(text, self._limits)))
         else:
-            try:
+            with located(f"in the probability '{shorten(text)}'", ", "):
                 node = parse_expression(text, self._limits)
-            except InputError as error:
-                raise InputError(f"in the probability '{shorten(text)}', {error}") from None
             fold(node, lambda each: each.operands, lambda each, _: self._check_node(each, text), {})
         self._values[written] = node
         return node
@@ -179,10 +177,7 @@ def valuations(states: list[DrnState], name: str) -> tuple[tuple[Variable, ...],
         return (Variable("s", numbers),), [(number,) for number in numbers]
     columns = _columns(states, name)
     if len(set(zip(*columns.values(), strict=True))) < len(states):
-        extra = "state"
-        while extra in columns:
-            extra += "_"
-        columns[extra] = list(numbers)
+        columns[unused_name("state", columns.__contains__)] = list(numbers)
     variables = tuple(Variable(key, _domain(values)) for key, values in columns.items())
     return variables, list(zip(*columns.values(), strict=True))
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from exactprc.errors import InputError, warn
+from exactprc.errors import InputError, located, warn
 from exactprc.formats.galileo.structure import Structure
 from exactprc.language import closures
 from exactprc.language.compiler import Compiler
-from exactprc.language.syntax import Bounds, literal, located, reference
+from exactprc.language.syntax import Bounds, literal, reference
 from exactprc.model.fault_tree import Element, FaultTree
 
 

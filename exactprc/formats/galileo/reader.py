@@ -1,11 +1,11 @@
 """The model of a Galileo file."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from functools import cache
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,24 +16,19 @@ from exactprc.formats.galileo.rules import Conflict, Rules
 from exactprc.formats.galileo.structure import structure_of
 from exactprc.formats.galileo.syntax import TreeSyntax
 from exactprc.language import closures
+from exactprc.language.building import Build, ModelFile, Origin
 from exactprc.language.choices import Taken, form_choices
 from exactprc.language.commands import Firing
-from exactprc.language.compiler import Compiler
-from exactprc.language.constants import NO_CONSTANTS, bind_constants, check_definitions, declared_ranges, doubles
+from exactprc.language.constants import check_definitions, declared_ranges
 from exactprc.language.distributions import DistributionTable
-from exactprc.language.effect import Effect, compile_effect, listing, mission_time
+from exactprc.language.effect import Effect
 from exactprc.language.moves import Kind
 from exactprc.language.names import respelled
-from exactprc.language.properties import Property, PropertyFile, without_added
 from exactprc.language.question import Starts
 from exactprc.language.syntax import Declaration, Definition, ModelProgram, check_distinct, reference
-from exactprc.language.vocabulary import vocabulary
-from exactprc.limits import Limits
 from exactprc.model.arrays import Column, StoredChoices, StoredValuations
-from exactprc.model.fault_tree import NOTED
-from exactprc.model.functions import FunctionTable
+from exactprc.model.fault_tree import NOTED, FaultTree
 from exactprc.model.parametric import Command, ModelType, ParametricMDP, Variable
-from exactprc.model.source import Source
 from exactprc.model.sparse import Mask, offsets
 from exactprc.words import shorten
 
@@ -41,21 +36,19 @@ _WHOLE_STATES = 20_000
 """A tree of up to so many states forgets nothing, so that findings can name any of its elements."""
 
 
-class TreeFile:
-    """The ModelFile of a Galileo file."""
+class TreeFile(ModelFile):
+    """A Galileo file."""
 
-    properties: tuple[Property, ...] = ()
+    tree: FaultTree
 
-    def __init__(self, text: str, name: str, sha256: str, limits: Limits) -> None:
-        syntax = TreeSyntax(text, name, limits)
+    def __init__(self, text: str, origin: Origin) -> None:
+        self._name = origin.name
+        syntax = TreeSyntax(text, origin.name, origin.limits)
         self._structure = structure_of(syntax)
         self.tree = self._structure.tree
         top = Definition("label", '"failed"', "bool", reference(self.tree.top), syntax.top_place)
-        self.definitions = (*syntax.definitions, top)
-        self.undefined_doubles = doubles(self.definitions, defined=False)
-        self.defined_doubles = doubles(self.definitions, defined=True)
+        super().__init__(origin, ModelType.CTMC, (*syntax.definitions, top))
         self._declared = [Declaration(n, "bool", (), None, self.tree.elements[n].place) for n in self._structure.order]
-        self._name, self._sha256, self._limits = name, sha256, limits
         self._keep: tuple[str, ...] = ()
 
     def keeping(self, names: Collection[str]) -> Self:
@@ -67,65 +60,42 @@ class TreeFile:
             raise InputError(f"--keep: '{shorten(name)}' is no event or gate of {self._name}{hint}")
         return kept
 
-    def build(
-        self,
-        *,
-        effect: str | None,
-        constants: Mapping[str, str] = NO_CONSTANTS,
-        parameters: Collection[str] = (),
-        repair: bool = False,
-        initial: str | None = None,
-        property_file: PropertyFile | None = None,
-        chosen: str | None = None,
-        time: str | None = None,
-    ) -> ParametricMDP:
+    def build(self, **options: Any) -> ParametricMDP:
         """As in `ModelFile`. With a mission time, the effect is the top event unless another is named."""
-        if initial is not None:
+        build = Build(self, **options)
+        if build.initial is not None:
             raise InputError("--initial has no meaning for a fault tree, which has one start")
-        listed = property_file or PropertyFile(self._name, "", (), ())
-        check_distinct([*self.definitions, *self._declared, *listed.definitions])
-        program = ModelProgram(
-            ModelType.CTMC, self.definitions, (), (), (), None, bounds=tuple(declared_bounds(self.tree))
-        )
-        compiler = Compiler(FunctionTable(self._limits), [*self.definitions, *listed.definitions])
-        symbolic = bind_constants(compiler, constants, parameters)
+        if build.time is not None and build.effect is None and build.chosen is None:
+            build.effect = self.tree.top
+        check_distinct([*self.definitions, *self._declared, *build.added])
+        program = ModelProgram(self.type, self.definitions, (), (), (), None, bounds=tuple(declared_bounds(self.tree)))
+        compiler, table = build.begin(self.definitions)
         quantities, ranges = Quantities(self._structure, compiler), declared_ranges(program, compiler)
         for position, each in enumerate(self._declared):
             compiler.bindings[each.name] = closures.variable(position, "bool")
         check_definitions(compiler, program)
-        effect = self.tree.top if time is not None and effect is None and chosen is None else effect
-        asked = compile_effect(effect, chosen, listed, compiler, ModelType.CTMC)
-        mission = mission_time(asked, time, compiler, ModelType.CTMC)
+        asked = build.ask(compiler)
         if asked.starts:
             raise InputError("a fault tree has one start, so its property needs no filter")
-        named = [compiler.compile(reference(each.name)) for each in listed.definitions if each.kind != "constant"]
+        named = [compiler.compile(reference(each.name)) for each in build.added if each.kind != "constant"]
         kept, rules, chain = self._explored(quantities, asked, [asked.target, asked.safe, *named])
-        table = DistributionTable(compiler.table, ModelType.CTMC, repair=False)
         has_added_start = len(chain.start) > 1 or 0 not in chain.start
         forgotten = frozenset(self._structure.below.keys() - kept)
-        choices = self._choices(chain, table, has_added_start, shares_commands=bool(forgotten))
-        distributions, functions = table.finish()
         columns = self._columns(rules, chain.states, forgotten)
-        taken_over = tuple(name for name in self.defined_doubles if name in symbolic)
-        source = Source(self._name, self._sha256, asked.text, dict(constants), taken_over, time=time or "")
-        source = replace(source, keep=",".join(self._keep), listed=listing(listed, compiler, ModelType.CTMC, id))
-        return ParametricMDP(
+        model = build.finish(
+            Starts(),
+            1,
+            id,
+            {},
             variables=tuple(Variable(name, _domain(column)) for name, column in columns.items()),
             valuations=StoredValuations([np.append(each[:has_added_start], each) for each in columns.values()]),
-            choices=choices,
-            distributions=distributions,
-            functions=functions,
-            parameters=without_added(symbolic, listed.definitions),
+            choices=self._choices(chain, table, has_added_start, shares_commands=bool(forgotten)),
             effect=frozenset((np.flatnonzero(chain.effect) + has_added_start).tolist()),
-            labels=tuple(each.name[1:-1] for each in compiler.definitions.values() if each.kind == "label"),
-            source=Starts().recorded(source, 1, asked, compiler, ModelType.CTMC),
-            vocabulary=vocabulary(compiler, {}),
             has_added_start=has_added_start,
             ranges=ranges,
-            type=ModelType.CTMC,
-            mission_time=mission,
             tree=replace(self.tree, forgotten=forgotten),
         )
+        return replace(model, source=replace(model.source, keep=",".join(self._keep)))
 
     def _explored(
         self, quantities: Quantities, asked: Effect, named: Sequence[closures.Compiled | None]
@@ -134,7 +104,7 @@ class TreeFile:
 
         To keep more may show a conflict that cannot change any of those.
         """
-        order, limits = self._structure.order, self._limits
+        order, limits = self._structure.order, self.origin.limits
         needed = {self.tree.top, *self._keep}
         needed |= {order[position] for each in named if each for position in closures.read_indices(each.reads)}
         is_effect, is_safe = _test(asked.target, len(order)), _test(asked.safe, len(order))

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.language.names import name_text
 from exactprc.language.parser import parse_expression
-from exactprc.language.syntax import Definition, Node, literal, located
+from exactprc.language.syntax import Definition, Node, literal
 from exactprc.limits import Limits
 from exactprc.model.fault_tree import Element, Kind
 from exactprc.rationals import parse_number, to_flint

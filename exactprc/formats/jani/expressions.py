@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from exactprc.errors import InputError, suggestion
+from exactprc.errors import InputError, located, suggestion
 from exactprc.formats.jani import values
 from exactprc.formats.jani.document import JsonObject
 from exactprc.formats.jani.schema import by_name, check_keys
 from exactprc.formats.jani.values import Nodes, Value
-from exactprc.language.syntax import Node, located
+from exactprc.language.syntax import Node
 from exactprc.limits import Limits
 from exactprc.words import shorten
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from exactprc.formats.jani.document import JsonObject
 from exactprc.language.names import flattened, name_text
 from exactprc.language.syntax import Definition, reference
+from exactprc.words import unused_name
 
 
 class Naming:
@@ -38,10 +39,9 @@ class Naming:
         return self.fresh(prefix + name) if prefix and self._uses[name] > 1 else name_text(name)
 
     def fresh(self, wanted: str) -> str:
-        while name_text(wanted) in self._taken:
-            wanted += "_"
-        self._taken.add(name_text(wanted))
-        return name_text(wanted)
+        name = name_text(unused_name(wanted, lambda each: name_text(each) in self._taken))
+        self._taken.add(name)
+        return name
 
     def offer_flattened(self, written: str, name: str, place: str) -> None:
         if flattened(written) not in self._taken:

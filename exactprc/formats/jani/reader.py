@@ -4,6 +4,7 @@ The file is read directly, so its decimals stay exact and its constants can be t
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from exactprc.errors import InputError
@@ -16,60 +17,41 @@ from exactprc.formats.jani.properties import Properties
 from exactprc.formats.jani.schema import check_model
 from exactprc.formats.jani.scopes import JaniScope, Network
 from exactprc.formats.jani.transients import transient_definitions, warn_of_guards
-from exactprc.formats.model_file import ModelFile
-from exactprc.language.building import ProgramFile
-from exactprc.language.constants import doubles
-from exactprc.language.properties import Property
-from exactprc.language.syntax import BlockBody, Definition, ModelProgram, check_distinct
-from exactprc.limits import Limits
+from exactprc.language.building import ModelFile, Origin, ProgramFile
+from exactprc.language.syntax import BlockBody, ModelProgram, check_distinct
 from exactprc.model.parametric import ModelType, ParametricMDP
 
 
-def read_jani(text: str, name: str, sha256: str, limits: Limits) -> ModelFile:
-    model = parse_json(text, name, limits)
-    instances = check_model(model)
-
-    def translated(constants: Constants) -> ProgramFile:
-        program, properties = _translate(model, instances, constants, limits)
-        return ProgramFile(program, name, sha256, limits, properties)
-
-    constants = Constants(limits)
+def read_jani(text: str, origin: Origin) -> ModelFile:
+    """The file as a program that can be built."""
+    model = parse_json(text, origin.name, origin.limits)
+    translated = partial(_translate, model, check_model(model), origin)
+    constants, file = Constants(origin.limits), None
     try:
         file = translated(constants)
     except InputError:
         if not constants.were_read:
             raise
-        return _SizedFile(translated, limits, constants.definitions, ())
-    return _SizedFile(translated, limits, constants.definitions, file.properties) if constants.were_read else file
+    if file and not constants.were_read:
+        return file
+    sized = _SizedFile(origin, ModelType(model.get("type")), constants.definitions, file.properties if file else ())
+    sized.translated = translated
+    return sized
 
 
-class _SizedFile:
-    """A model whose arrays depend on its constants. It is translated anew for the values that a build is given."""
+class _SizedFile(ModelFile):
+    """A model whose arrays depend on its constants. It is `translated` anew for the values that a build is given."""
 
-    def __init__(
-        self,
-        translated: Callable[[Constants], ProgramFile],
-        limits: Limits,
-        constants: Sequence[Definition],
-        properties: tuple[Property, ...],
-    ) -> None:
-        self.undefined_doubles = doubles(constants, defined=False)
-        self.defined_doubles = doubles(constants, defined=True)
-        self.definitions = constants
-        self.properties = properties
-        self._translated = translated
-        self._limits = limits
+    translated: Callable[[Constants], ProgramFile]
 
     def build(self, **options: Any) -> ParametricMDP:
-        file = self._translated(Constants(self._limits, options.get("constants"), options.get("parameters", ())))
+        file = self.translated(Constants(self.origin.limits, options.get("constants"), options.get("parameters", ())))
         self.properties = file.properties
         return file.build(**options)
 
 
-def _translate(
-    model: JsonObject, instances: Sequence[JsonObject], constants: Constants, limits: Limits
-) -> tuple[ModelProgram, list[Property]]:
-    expansion = Expansion(constants.nodes, limits, constants.whole)
+def _translate(model: JsonObject, instances: Sequence[JsonObject], origin: Origin, constants: Constants) -> ProgramFile:
+    expansion = Expansion(constants.nodes, origin.limits, constants.whole)
     naming = Naming(model, instances)
     network = Network(expansion, naming, constants)
     top = JaniScope(network, model)
@@ -105,4 +87,4 @@ def _translate(
         local_restrictions=[BlockBody(scope.restriction, scope.source.place) for scope in automata],
         global_count=len(list(top.declarations())),
     )
-    return program, properties.all
+    return ProgramFile(program, origin, properties.all)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from exactprc.errors import InputError, suggestion, warn
+from exactprc.errors import InputError, located, suggestion, warn
 from exactprc.formats.jani import values
 from exactprc.formats.jani.constants import Constants, base_type, declared_value
 from exactprc.formats.jani.document import JsonObject
@@ -13,7 +13,7 @@ from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.schema import by_name, check_keys
 from exactprc.formats.jani.values import Value, Write
 from exactprc.language.initial import UNBOUNDED
-from exactprc.language.syntax import Declaration, Definition, Node, conjuncts, fold, located
+from exactprc.language.syntax import Declaration, Definition, Node, conjuncts, fold
 from exactprc.words import shorten
 
 

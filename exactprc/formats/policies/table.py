@@ -12,7 +12,7 @@ from exactprc.language.names import unescaped
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP, Value, Variable, value_text
 from exactprc.model.transformers import COUNTER
-from exactprc.words import shorten
+from exactprc.words import shorten, unused_name
 
 # Spreadsheets translate the truth values that they recognise.
 _TRUTH = {
@@ -69,10 +69,7 @@ def _other_spellings(model: ParametricMDP) -> dict[str, str]:
 
 
 def _action_column(model: ParametricMDP) -> str:
-    name = "action"
-    while any(each.name == name for each in model.variables):
-        name += "_"
-    return name
+    return unused_name("action", dict(model.variables).__contains__)
 
 
 def _value(table: Sheet, row: Record, column: int, variable: Variable) -> Value:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from exactprc.errors import InputError, suggestion
-from exactprc.language.building import ProgramFile
+from exactprc.errors import InputError, located, suggestion
+from exactprc.language.building import Origin, ProgramFile
 from exactprc.language.parser import FUNCTIONS, parse_model
 from exactprc.language.syntax import (
     Assignment,
@@ -19,7 +19,6 @@ from exactprc.language.syntax import (
     Synchronisation,
     check_distinct,
     fold,
-    located,
     reference,
 )
 from exactprc.limits import Limits
@@ -30,9 +29,9 @@ _Steps = dict[str, list[tuple[tuple[int, str], ...]]]
 """For each action of a process, the ways to take it. A blocked action has none but is still in the alphabet."""
 
 
-def read_prism(text: str, name: str, sha256: str, limits: Limits) -> ProgramFile:
+def read_prism(text: str, origin: Origin) -> ProgramFile:
     """The file as a program that can be built."""
-    return ProgramFile(_expand(parse_model(text, name, limits), name, limits), name, sha256, limits)
+    return ProgramFile(_expand(parse_model(text, origin.name, origin.limits), origin.name, origin.limits), origin)
 
 
 def _expand(file: ParsedFile, file_name: str, limits: Limits) -> ModelProgram:
