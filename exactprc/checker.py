@@ -339,13 +339,13 @@ class Graph:
         inner = frozenset(state for state in reached if self.rows[state] and state not in stops)
         return inner, reached - inner
 
-    def _traps(self, states: States) -> States:
-        """Those of `states` from which some policy never leaves them."""
+    def _traps(self, states: States, stop: int | None = None) -> States:
+        """Those of `states` from which some policy never leaves them, unless it is at `stop`."""
         leaving: dict[int, set[int]] = {state: set() for state in self.rows}
 
         def is_last(state: int, choice: int) -> bool:
             leaving[state].add(choice)
-            return len(leaving[state]) == len(self.rows[state])
+            return len(leaving[state]) == len(self.rows[state]) and state != stop
 
         return states - self.leading_to(self.states - states, is_last)
 
@@ -980,6 +980,50 @@ class Stage:
         return None
 
 
+@lru_cache(16)
+def verdicts_at_necks(graph: Graph) -> dict[int, str]:
+    """For the states on every path to the effect, if W(c) > 0. There q(s0) is W(c) times the best chance of c."""
+    found = necks(graph)
+    low, high = 0, len(found)
+    while low < high:  # each is reached only by way of the one before
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if can_force(graph, found[middle]) else (low, middle)
+    return {state: TIED_NO if position < low else YES for position, state in enumerate(found)}
+
+
+def necks(graph: Graph) -> list[int]:
+    """The states on every path to the effect, in order. They lie on any one such path."""
+    successors = {state: [target for targets, _ in rows for target in targets] for state, rows in graph.rows.items()}
+    parents = {0: 0}
+    search([0], lambda state: [target for target in successors[state] if parents.setdefault(target, state) == state])
+    path = [min(graph.effect)]
+    while path[-1]:
+        path.append(parents[path[-1]])
+    steps_left = {**{state: steps for steps, state in enumerate(path)}, **dict.fromkeys(graph.effect, 0)}
+    found, seen, nearest = [], set(steps_left), steps_left[0]
+    for start in path[:0:-1]:
+        if steps_left[start] == nearest:  # nothing before it leads further along
+            found.append(start)
+        queue = [start]
+        for target in (target for state in queue for target in successors[state]):
+            nearest = min(nearest, steps_left.get(target, nearest))
+            if target not in seen:
+                seen.add(target)
+                queue.append(target)
+    return found
+
+
+def can_force(graph: Graph, c: int) -> bool:
+    """Whether some policy reaches c with probability 1: it keeps to the states from which it still can."""
+    able = graph.states
+    while 0 in able:
+        hopeful = graph.leading_to([c], lambda state, choice: able.issuperset(graph.rows[state][choice][0]))  # noqa: B023
+        if hopeful == able:
+            return True
+        able = graph.traps(frozenset(hopeful), c)
+    return False
+
+
 class Sample:
     """One sample, with its stated verdicts checked."""
 
@@ -1006,8 +1050,7 @@ class Sample:
         for stage in self.stages:
             if found := stage.by_comparison(c) or stage.by_program(c, others) or stage.by_avoidance(c):
                 return found
-        is_inevitable = not others and self.graph.reached([c]).isdisjoint(self.graph.traps(self.graph.states - {c}))
-        return TIED_NO if is_inevitable else None
+        return None if others else verdicts_at_necks(self.graph).get(c)
 
     def earlier(self, c: int, members: States) -> States:
         """Only the members that can reach c make its joint check differ from its single-state check."""

@@ -67,6 +67,17 @@ def random_mdp(rng, count, max_actions=3, shapes=SHAPES):
     return RandomMDP({state: rows.get(state, {}) for state in sorted(reached)}, frozenset(effect))
 
 
+def with_tiny_edges(plain, rng):
+    """The same graph, with some edges made rarer by up to 400 decades."""
+
+    def row(edges):
+        weights = {to: p / 10 ** rng.choice([0, 0, 0, 3, 9, 30, 400]) for to, p in edges.items()}
+        return {to: weight / sum(weights.values()) for to, weight in weights.items()}
+
+    rows = {state: {name: row(edges) for name, edges in each.items()} for state, each in plain.transitions.items()}
+    return RandomMDP(rows, plain.effect)
+
+
 def with_rival(plain, rng):
     """One more action, whose risk is that of some state or very nearly, so that the tie rule has work to do."""
     oracle = BruteForce(plain)

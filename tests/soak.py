@@ -21,7 +21,7 @@ from tests.random_models import NEAR_TIES, SHAPES, random_mdp, to_exact, with_ri
 from tests.solve.strain import STRAINS, strained
 from tests.solve.witnesses import assert_are_witnesses, exact, verdicts_of
 
-LADDERS = [PRECISIONS, PRECISIONS, (160, EXACT), (10, 13, EXACT), (EXACT,)]
+LADDERS = [PRECISIONS, PRECISIONS, (160, EXACT), (192, EXACT), (10, 13, EXACT), (EXACT,)]
 
 
 def check_case(number):

@@ -65,8 +65,10 @@ class Instance(Solver):
     @cached_property
     def dominant_mask(self) -> Mask:
         """The causes that were found to have W(c) > V(s0). They pass the joint check in any set."""
-        plain = [each for each in self.rulings if not each.programs]
-        is_dominant: Mask = codes_of(plain, self.support.size) == Verdict.CAUSE.code
+        is_dominant = np.zeros(self.support.size, bool)
+        for ruling in self.rulings:
+            if ruling.stage and (ruling.codes == Verdict.CAUSE.code).any():
+                is_dominant[ruling.states] = ruling.stage.dominate(ruling.states)
         return is_dominant
 
     def verdict(self, state: int, others: frozenset[int] = ALONE) -> Verdict:
@@ -126,6 +128,14 @@ class Instance(Solver):
         safe = states[~masks.at_risk(self.support)[states]]
         return [Ruling.of(safe, Verdict.NO_CAUSE, None)] if len(safe) else []
 
+    def _at_necks(self, states: Indices) -> list[Ruling]:
+        """The verdicts on those of `states` that lie on every path to the effect, and have W > 0.
+
+        There q(s0) is W(c) times the greatest chance of reaching c, so it is a tie just if that chance is 1.
+        """
+        parts = zip(graph.necks(self.support, states), (Verdict.TIED_NO_CAUSE, Verdict.CAUSE), strict=True)
+        return [Ruling.of(found, verdict, None) for found, verdict in parts if len(found)]
+
     def _at_once(self, members: frozenset[int]) -> list[Ruling]:
         """The verdicts in this set that need no work for each member."""
         states = np.sort(np.fromiter(members, np.int64))
@@ -154,12 +164,8 @@ class Instance(Solver):
             # More bits seldom help a state that could not be avoided, and a few programs cost as little as trying.
             avoiding = bits == EXACT or not likely or len(left) > _FEW_STATES
             rulings += stage.at_once(left, stops, avoiding=avoiding)
-            if (
-                len(left := left_open(left, rulings))
-                and not others
-                and len(met := graph.inevitable(self.support, left))
-            ):
-                rulings.append(Ruling.of(met, Verdict.TIED_NO_CAUSE, None))
+            if len(left := left_open(left, rulings)) and not others:
+                rulings += self._at_necks(left)
             if len(left := left_open(left, rulings)) and not stage.is_lost:
                 rulings += self._one_by_one(stage, left, others, detours, avoiding=avoiding)
             if len(left := left_open(left, rulings)):

@@ -13,8 +13,9 @@ from exactprc.display import Displayed
 from exactprc.errors import InputError, warn
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.support import states_in
-from exactprc.rationals import Point, shorten
+from exactprc.rationals import Point
 from exactprc.solve.value import Number, Value
+from exactprc.words import shorten
 
 
 @dataclass(frozen=True)

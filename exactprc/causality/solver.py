@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, partial
-from itertools import takewhile
+from functools import cached_property
+from itertools import filterfalse, takewhile
 
 import numpy as np
 from flint import fmpq
@@ -15,7 +15,15 @@ from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
 from exactprc.solve import cost
-from exactprc.solve.enclosure import EXACT, FLOAT_BITS, LONG_PRECISIONS, RELATIVE_PRECISIONS, WORD_BITS, Enclosure
+from exactprc.solve.enclosure import (
+    EXACT,
+    FINER,
+    FLOAT_BITS,
+    LONG_PRECISIONS,
+    RELATIVE_PRECISIONS,
+    WORD_BITS,
+    Enclosure,
+)
 from exactprc.solve.program import risk_program
 from exactprc.solve.reachability import PRECISIONS, is_short, risk
 from exactprc.solve.value import Pair, Value, is_sharp
@@ -106,13 +114,11 @@ class Solver:
         if self._precisions:
             yield from self._precisions
             return
-        for bits in PRECISIONS[:-1]:
-            theirs = self._guide.stage(bits) if self._guide and bits < WORD_BITS else None
-            if not (theirs and theirs.is_lost):
+        seen = set[int]()
+        for bits in self._ladder():
+            if bits not in seen:
+                seen.add(bits)
                 yield bits
-        if not self.is_cheap:
-            yield from self._beyond_words()
-        yield EXACT
 
     def rounded_stages(self) -> Iterator[Stage]:
         """The stages at which floating point gives a hint, cheapest first."""
@@ -132,20 +138,38 @@ class Solver:
             self._stages[bits] = Stage(self.mdp, least, most) if least and most else None
         return self._stages[bits]
 
-    def _beyond_words(self) -> Iterator[int]:
-        """Relative precisions while values are blurred, and then long ones, so far as they cost less than EXACT."""
-        last = WORD_BITS
-        for bits in filter(partial(cost.fits, self.support), RELATIVE_PRECISIONS):
-            stage = self.stage(last)
-            if not (stage and stage.is_blurred) or self.exact_seconds < 2 * cost.relative_seconds(self.support, bits):
+    def _ladder(self) -> Iterator[int]:
+        """The usual precisions. Those at which the guide's risk is lost are left out, and some may come twice.
+
+        Floats come first, and relative scales until the initial state's values show. Then come more bits in machine
+        words, and what lies beyond them so far as it costs less than EXACT.
+        """
+        scales, deepest = [bits for bits in RELATIVE_PRECISIONS if cost.fits(self.support, bits)], WORD_BITS
+        for bits in filterfalse(self._is_likely_lost, (FLOAT_BITS, *scales)):
+            yield bits
+            deepest = max(deepest, bits)
+            if not (stage := self.stage(bits)) or not stage.is_blurred_at_start:
                 break
-            yield (last := bits)
-        if self._is_short:
-            return
-        for bits in filter(partial(cost.fits, self.support), LONG_PRECISIONS):
+        yield from filterfalse(self._is_likely_lost, PRECISIONS[1:-1])
+        for bits in (each for each in scales if each > deepest):
+            if not ((stage := self.stage(deepest)) and stage.is_blurred and self._is_dearer_than(bits)):
+                break
+            yield (deepest := bits)
+        if deepest > WORD_BITS and self.stage(deepest) and self._is_dearer_than(deepest + FINER):
+            yield deepest + FINER
+        for bits in () if self.is_cheap or self._is_short else LONG_PRECISIONS:
             # Without a gcd, an operation costs what an exact one does on numbers a quarter as long.
-            if (bits > last or not self.stage(last)) and self.exact_seconds > _ELIMINATIONS * self._seconds(bits / 4):
+            pays = cost.fits(self.support, bits) and self.exact_seconds > _ELIMINATIONS * self._seconds(bits / 4)
+            if pays and (bits > deepest or not self.stage(deepest)):
                 yield bits
+        yield EXACT
+
+    def _is_likely_lost(self, bits: int) -> bool:
+        return bool(self._guide and (theirs := self._guide.stage(bits)) and theirs.is_lost)
+
+    def _is_dearer_than(self, bits: int) -> bool:
+        """Whether the exact W and V cost clearly more than those at a relative precision."""
+        return self.exact_seconds > 2 * cost.relative_seconds(self.support, bits)
 
     @cached_property
     def _is_short(self) -> bool:
@@ -172,9 +196,10 @@ class Solver:
         if bits == EXACT and self.exact_seconds >= cost.LONG_SECONDS and not self._is_short:
             for maximise, policy in self._first_policies():
                 cost.warn_if_long(self.mdp, risk_program(self.support, maximise).program, policy)
-        if self._guide and EXACT < bits <= WORD_BITS and (theirs := self._guide.stage(bits)):
+        is_guided = EXACT < bits <= WORD_BITS or bits in RELATIVE_PRECISIONS
+        if self._guide and is_guided and (theirs := self._guide.stage(bits)):
             return theirs.policies
-        coarser = list(takewhile(lambda each: each not in (bits, EXACT), self.precisions()))
+        coarser = list(takewhile(lambda each: EXACT < each < (bits or math.inf), self.precisions()))
         last = next(filter(None, map(self.stage, reversed(coarser))), None)
         return last.policies if last else (None, None)
 

@@ -94,6 +94,12 @@ class Stage:
         low, high = self.max_risk.at(INITIAL)
         return bool(high > 2 * low)
 
+    @property
+    def is_blurred_at_start(self) -> bool:
+        """Whether W(s0) or V(s0) is so near to 0 or to 1 that not one digit of the distance is known."""
+        pairs = (self.min_risk.at(INITIAL), self.max_risk.at(INITIAL))
+        return any(high - low > min(low, self.max_risk.scale - high) for low, high in pairs)
+
     @cached_property
     def is_blurred(self) -> bool:
         """Whether W or V is somewhere too near to 0 or 1 for this precision."""
@@ -121,8 +127,13 @@ class Stage:
         codes = np.full(len(states), OPEN, np.int8)
         is_safer = (least.highs[states] < least.lows[INITIAL]) | (most.highs[states] < most.lows[INITIAL])
         codes[is_safer] = Verdict.NO_CAUSE.code
-        codes[least.lows[states] > most.highs[INITIAL]] = Verdict.CAUSE.code
+        codes[self.dominate(states)] = Verdict.CAUSE.code
         return Ruling(states[codes != OPEN], codes[codes != OPEN], self)
+
+    def dominate(self, states: Indices) -> Mask:
+        """For each of `states`, whether surely W(c) > V(s0)."""
+        dominates: Mask = self.min_risk.lows[states] > self.max_risk.highs[INITIAL]
+        return dominates
 
     def by_avoidance(self, states: Indices) -> Ruling:
         """No cause, if the maximising policy passes a state by often enough to keep q(s0) above w_c.

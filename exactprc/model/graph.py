@@ -1,4 +1,4 @@
-"""What the searches in `masks` do not give: inevitable states, components in order, and bottlenecks."""
+"""What the searches in `masks` do not give: inevitable states, necks, components in order, and bottlenecks."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping
@@ -10,8 +10,6 @@ from exactprc.model.arrays import Indices
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask, heights, strong_components
 from exactprc.model.support import Support, graph_fact
-
-_FEW_STATES = 8
 
 Allowed = Callable[[int, int], bool]
 """Whether a state may take a choice. It is asked of every choice that can be reached."""
@@ -29,23 +27,28 @@ def is_inevitable(support: Support, state: int) -> bool:
     return bool(state in _some_run(support) and _cannot_be_missed(support, state))
 
 
-def inevitable(support: Support, states: Indices) -> Indices:
-    """Those of `states` that every policy visits with probability 1, before the effect."""
-    run = _some_run(support)
-    candidates = run[support.mask(states)[run]]
-    if len(candidates) <= _FEW_STATES or not support.is_effect.any():
-        return np.array([state for state in candidates.tolist() if _cannot_be_missed(support, state)], np.int64)
-    # Of the states on all paths to the effect, each is reached only by way of the one before.
-    necks = candidates[_necks(support)[candidates]]
-    return necks[: bisect_left(necks.tolist(), True, key=lambda state: not _cannot_be_missed(support, state))]
+def necks(support: Support, states: Indices) -> tuple[Indices, Indices]:
+    """Those of `states` that lie on every path to the effect: those that some policy surely reaches, and the rest."""
+    if not support.mask(_some_run(support))[states].any():
+        return states[:0], states[:0]
+    forced, missable = (support.mask(each)[states] for each in _necks(support))
+    return states[forced], states[missable]
 
 
 @graph_fact
-def _necks(support: Support) -> Mask:
-    """The states on every path to the effect."""
+def _necks(support: Support) -> tuple[Indices, Indices]:
     first, targets = support.first_edge[support.first_choice].data, support.targets.data
-    going = np.flatnonzero(~support.is_effect).tolist()
-    return support.mask(bottlenecks({state: targets[first[state] : first[state + 1]] for state in going}))
+    going, run = np.flatnonzero(~support.is_effect).tolist(), _some_run(support)
+    found = run[support.mask(bottlenecks({state: targets[first[state] : first[state + 1]] for state in going}))[run]]
+    # Each is reached only by way of the one before.
+    count = bisect_left(found.tolist(), True, key=lambda state: not _can_be_forced(support, state))
+    return found[:count], found[count:]
+
+
+def _can_be_forced(support: Support, state: int) -> bool:
+    """Whether some policy visits `state` with probability 1."""
+    goal = support.mask([state])
+    return all(able[INITIAL] for able in masks.towards_certain(support, goal))
 
 
 @graph_fact

@@ -1,5 +1,7 @@
 """Searches in the graph of an instance. A set of states or of choices is a mask, with an entry for each."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from exactprc.model.arrays import Indices
@@ -68,6 +70,14 @@ def exposed(support: Support, goals: Mask, stops: Mask | None = None) -> Mask:
     if support.is_chain:
         return ancestors(support, goals, going[support.choice_state])
     return goals | (going & _drop_dead_ends(support, going[support.choice_state], goals))
+
+
+def towards_certain(support: Support, goals: Mask) -> Iterator[Mask]:
+    """Ever smaller sets, the last of which has just the states from which some policy surely reaches `goals`."""
+    previous, able = None, ancestors(support, goals)
+    while previous is None or not np.array_equal(able, previous):
+        yield able
+        previous, able = able, ancestors(support, goals, within(support, ~exposed(support, ~able, goals)))
 
 
 def _drop_dead_ends(support: Support, choices: Mask, dead: Mask) -> Mask:

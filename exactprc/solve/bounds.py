@@ -10,7 +10,7 @@ from exactprc.model import masks
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.sparse import distances
-from exactprc.solve.enclosure import FLOAT_BITS, RELATIVE_PRECISIONS, WORD_BITS, Enclosure, Numbers
+from exactprc.solve.enclosure import FLOAT_BITS, LONG_PRECISIONS, RELATIVE_PRECISIONS, WORD_BITS, Enclosure, Numbers
 from exactprc.solve.linear import NoHint
 from exactprc.solve.long import LongElimination
 from exactprc.solve.program import Program
@@ -27,7 +27,7 @@ def enclose(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -
     # One bound has to hold for every option and needs policy iteration; the other only for the policy found.
     every, one = (known.highs, known.lows) if program.maximise else (known.lows, known.highs)
     found = _attempt(_directly, mdp, program, known, start)
-    may_dawdle = len(options.choices) > options.size and known.bits <= WORD_BITS
+    may_dawdle = len(options.choices) > options.size and _is_in_words(known.bits)
     if may_dawdle and (not found or found.width() > scale >> _USEFUL_BITS):
         found = min(
             filter(None, [found, *_despite_dawdling(mdp, program, known, start)]), key=_Bounds.width, default=None
@@ -54,6 +54,10 @@ class _Bounds(NamedTuple):
         return int(np.abs(self.for_every[::step] - self.for_one[::step]).max())
 
 
+def _is_in_words(bits: int) -> bool:
+    return bits <= WORD_BITS and bits not in RELATIVE_PRECISIONS
+
+
 def _attempt(method: Callable[..., _Bounds], *arguments: object) -> _Bounds | None:
     with np.errstate(all="ignore"), suppress(NoHint):
         return method(*arguments)
@@ -61,8 +65,8 @@ def _attempt(method: Callable[..., _Bounds], *arguments: object) -> _Bounds | No
 
 
 def _directly(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> _Bounds:
-    beyond_words = RelativeRefinement if known.bits in RELATIVE_PRECISIONS else LongElimination
-    search = (Refinement if known.bits <= WORD_BITS else beyond_words)(mdp, program, known, start)
+    beyond_words = LongElimination if known.bits in LONG_PRECISIONS else RelativeRefinement
+    search = (Refinement if _is_in_words(known.bits) else beyond_words)(mdp, program, known, start)
     return _Bounds(search.bound_every_option(), search.bound_basis(), search.basis)
 
 

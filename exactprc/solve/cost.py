@@ -54,7 +54,7 @@ def exact_seconds(mdp: ExactMDP, program: Program, policy: Indices, most_bits: f
 
 def relative_seconds(support: Support, bits: int) -> float:
     """About how long W and V take at a relative precision."""
-    return len(support.targets) * (1e-5 + 2e-9 * bits)
+    return 5e-3 + len(support.targets) * (3e-6 + 5e-10 * bits)
 
 
 def fits(support: Support, bits: int) -> bool:

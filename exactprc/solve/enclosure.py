@@ -20,8 +20,11 @@ FLOAT_BITS = 48
 WORD_BITS = 256
 """The finest precision that is suggested by doubles and checked in machine words."""
 
-RELATIVE_PRECISIONS = (1 << 10, 1 << 12, 1 << 14, 1 << 16)
-"""The scales for values within about 1e-60 of 0 or of 1. At these, each is found only to a share of that distance."""
+RELATIVE_PRECISIONS = (192, 960, 4032, 16320, 65472)
+"""The scales at which a value is found only to some 45 bits of its distance from 0 or 1, which is cheap."""
+
+FINER = 64
+"""With so many bits more, such a scale has twice as many bits of each distance."""
 
 LONG_PRECISIONS = (1 << 9, 1 << 11, 1 << 13, 1 << 15)
 """Those at which elimination in long numbers finds all bits."""
@@ -77,9 +80,9 @@ class Enclosure:
         return np.asarray((self.lows + self.highs) / (2 * self.scale), float)
 
     def is_blurred(self) -> bool:
-        """Whether some value is so near to 0 or to 1 that fewer than ten digits of the distance are known."""
+        """Whether some value is so near to 0 or to 1 that the scale may limit what is known of it."""
         lows, highs = self.lows.astype(object), self.highs.astype(object)
-        return bool((highs - lows > np.minimum(lows, self.scale - highs) >> 34).any())
+        return bool(((lows != highs) & ((highs < 1 << 64) | (lows > self.scale - (1 << 64)))).any())
 
     def pinned(self, state: int, source: "Enclosure") -> "Enclosure":
         """A copy in which `state` has its bounds from `source`."""

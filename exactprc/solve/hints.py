@@ -18,6 +18,7 @@ TOLERANCE = 12
 
 _NOISE = 2.0**-47
 _RECENT = 8
+_MUCH_WORK = 2_000_000  # below this, eight times as many factors are kept, since one program can have many
 _MANY_NODES = 500
 _STACKED_SWEEPS = 2
 
@@ -69,6 +70,14 @@ class FloatProgram:
             values[block.nodes] = loop.factors.solve(step) if loop else step
         return values[: self.options.size]
 
+    def switch(self, options: Indices) -> None:
+        """Take these options into the basis."""
+        nodes = self.options.owners[options]
+        self.basis[nodes] = options
+        for block, loop in self._blocks:
+            if loop and ((nodes >= block.nodes.start) & (nodes < block.nodes.stop)).any():
+                vars(loop).pop("factors", None)
+
     def _onward(self, block: Block, values: Floats) -> Floats:
         terms = self.probabilities[block.edges] * values[self.options.columns[block.edges]]
         return np.add.reduceat(terms, block.first_edge[:-1])
@@ -96,7 +105,7 @@ class _Loop:
         key = tuple(array.tobytes() for array in system)
         factors = self._recent.pop(key) if key in self._recent else FloatFactors(*system)
         self._recent[key] = factors
-        if len(self._recent) > _RECENT:
+        while len(self._recent) > _RECENT * (1 if sum(each.work for each in self._recent.values()) > _MUCH_WORK else 8):
             del self._recent[next(iter(self._recent))]
         return factors
 

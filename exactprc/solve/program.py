@@ -7,6 +7,7 @@ falls into strongly connected components that are solved one after another.
 """
 
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from exactprc.model.support import Support, graph_fact
 from exactprc.solve.blocks import Block, find_blocks
 from exactprc.solve.enclosure import Numbers
 from exactprc.solve.options import Options
+
+_MOST_ROUNDS = 20
 
 
 class Program:
@@ -125,14 +128,9 @@ def _min_program(support: Support) -> RiskProgram:
 
 def _max_program(support: Support) -> RiskProgram:
     policy = np.zeros(support.size, np.int64)
-    possible = certain = support.mask(masks.steer(support, policy, support.is_effect))
+    possible = support.mask(masks.steer(support, policy, support.is_effect))
     # Each round can cost a pass over the graph. Giving up is safe: the program then finds the 1s itself.
-    for _ in range(20):
-        safe = masks.within(support, ~masks.exposed(support, ~certain))
-        previous, certain = certain, masks.ancestors(support, support.is_effect, safe)
-        if np.array_equal(certain, previous):
-            masks.steer(support, policy, support.is_effect, safe)
-            break
-    else:
-        certain = support.is_effect
+    rounds = list(islice(masks.towards_certain(support, support.is_effect), _MOST_ROUNDS))
+    certain = rounds[-1] if len(rounds) < _MOST_ROUNDS else support.is_effect
+    masks.steer(support, policy, support.is_effect, masks.within(support, certain))
     return RiskProgram(Program(support, possible & ~certain, maximise=True), certain, policy)

@@ -23,7 +23,7 @@ from tests.solve.strain import STRAINS, strained
 from tests.solve.witnesses import assert_are_witnesses, exact, verdicts_of
 
 # With 10 or 13 bits the bounds are as wide as the margins, which strains every comparison of a lower with an upper.
-LADDERS = [PRECISIONS, (EXACT,), (256, EXACT), (512, 1024, EXACT), (10, 13, EXACT)]
+LADDERS = [PRECISIONS, (EXACT,), (256, EXACT), (512, 1024, EXACT), (192, EXACT), (10, 13, EXACT)]
 
 
 def stranger(mdp, rng):

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from exactprc import checker
 from exactprc.model import graph, masks
-from exactprc.model.support import graph_fact
 from tests.brute_force import BruteForce, absorption
 from tests.random_models import RandomMDP, random_mdps, to_exact, to_model
 
@@ -63,24 +63,31 @@ def test_states_are_listed_breadth_first_in_the_order_of_their_edges(plain):
     assert to_exact(plain)[0].support.states == found
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_many_inevitable_states_are_found_as_one_by_one(seed):
-    rng, half = random.Random(seed), Fraction(1, 2)
-    transitions = {}
-    for state in range(40):
-        other = rng.choices([state, max(0, state - 2), min(40, state + 2), -1], [20, 10, 3, 1])[0]
-        transitions[state] = {"go": {state + 1: half, other: half} if other != state + 1 else {other: Fraction(1)}}
-        if rng.random() < 0.02:
+def corridor(rng, length):
+    """Steps onwards, some of which may fall back, skip ahead, idle or end safely."""
+    half, transitions = Fraction(1, 2), {}
+    for state in range(length):
+        transitions[state] = {}
+        for action in "ab"[: rng.choice([1, 1, 2])]:
+            other = rng.choices([state, max(0, state - 2), min(length, state + 2), -1], [4, 4, 1, 1])[0]
+            transitions[state][action] = {state + 1: half, other: half} if other != state + 1 else {other: Fraction(1)}
+        if rng.random() < 0.05:
             transitions[state]["stay"] = {state: Fraction(1)}
-    support = to_exact(RandomMDP(transitions, frozenset({40})))[0].support
-    states = np.flatnonzero(~support.is_effect & masks.ancestors(support, support.is_effect))
-    expected = {state for state in states.tolist() if graph.is_inevitable(support, state)}
-    assert set(graph.inevitable(support, states).tolist()) == expected
+    return RandomMDP(transitions, frozenset({length}))
 
 
-def test_many_facts_of_one_kind_do_not_drive_out_another():
-    support = to_exact(RandomMDP({0: {"go": {1: Fraction(1)}}}, frozenset({1})))[0].support
-    dear, cheap = graph_fact(lambda _: object()), graph_fact(lambda _, number: number)
-    kept = dear(support)
-    assert [cheap(support, number) for number in range(5000)] == list(range(5000))
-    assert dear(support) is kept
+@pytest.mark.parametrize("seed", range(60))
+def test_necks_are_on_every_path_and_forced_if_some_policy_surely_visits_them(seed):
+    plain = corridor(random.Random(seed), 8)
+    (mdp, numbers), oracle, expected = to_exact(plain), BruteForce(plain), (set(), set())
+    edges = nx.DiGraph([(s, t) for s, actions in plain.transitions.items() for row in actions.values() for t in row])
+    for state in range(1, 8):
+        if not nx.has_path(nx.restricted_view(edges, [state], []), 0, 8):
+            is_forced = any(absorption(chain, {state})[0] == 1 for chain in oracle.chains({state}))
+            expected[not is_forced].add(numbers[state])
+    asked = np.array([numbers[state] for state in range(1, 8)])
+    assert tuple(set(each.tolist()) for each in graph.necks(mdp.support, asked)) == expected
+
+    rows = {s: [(list(row.targets), 0) for row in mdp.support.rows[s]] for s in mdp.support.states}
+    theirs = checker.verdicts_at_necks(checker.Graph(rows, frozenset({numbers[8]})))
+    assert tuple({s for s in theirs if s and theirs[s] == letter} for letter in "tC") == expected

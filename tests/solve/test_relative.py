@@ -3,16 +3,17 @@
 import random
 import warnings
 from fractions import Fraction
-from unittest.mock import patch
 
 import pytest
 
 from exactprc.causality.instance import Instance
+from exactprc.causality.solver import Guide
 from exactprc.errors import InputWarning
 from exactprc.solve import cost
+from exactprc.solve.enclosure import FINER
 from exactprc.solve.reachability import EXACT, PRECISIONS, risk
 from exactprc.solve.value import needed_because
-from tests.random_models import RandomMDP, random_mdp, to_exact
+from tests.random_models import RandomMDP, random_mdp, to_exact, with_tiny_edges
 from tests.solve.witnesses import assert_encloses, exact, precisions_used
 
 
@@ -31,19 +32,20 @@ def winning(up, start, length):
 
 @pytest.mark.parametrize("maximise", [False, True])
 @pytest.mark.parametrize("flip", [False, True])
-def test_each_value_has_its_own_digits_from_any_start(maximise, flip):
+@pytest.mark.parametrize(("bits", "digits"), [(4032, 10), (4032 + FINER, 20)])
+def test_each_value_has_its_own_digits_from_any_start(maximise, flip, bits, digits):
     ups = [1 - up if flip else up for up in (Fraction(1, 10**9), Fraction(3, 10**9))]
     (mdp, numbers), rng = ruin(100, *ups), random.Random(0)
-    found = risk(mdp, 4096, maximise=maximise, start=[rng.randrange(len(rows) or 1) for rows in mdp.support.rows])
+    found = risk(mdp, bits, maximise=maximise, start=[rng.randrange(len(rows) or 1) for rows in mdp.support.rows])
     assert_encloses(mdp, found, maximise=maximise)
     for x in range(1, 100):
         low, high = map(exact, found.bounds_at(numbers[x + 1]))
         truth = winning(max(ups) if maximise else min(ups), x, 100)
         assert low <= truth <= high
-        assert (high - low) * 10**15 < min(truth, 1 - truth)
+        assert (high - low) * 10**digits < min(truth, 1 - truth)
 
 
-@pytest.mark.parametrize("bits", [512, 1024])
+@pytest.mark.parametrize("bits", [192, 512, 1024])
 @pytest.mark.parametrize("seed", range(6))
 def test_ordinary_models_are_enclosed_too(seed, bits):
     mdp, _ = to_exact(random_mdp(random.Random(seed), 40))
@@ -56,11 +58,41 @@ def test_ordinary_models_are_enclosed_too(seed, bits):
 @pytest.mark.parametrize("up", [Fraction(1, 10**3 + 7), 1 - Fraction(1, 10**3 + 7)])
 def test_a_risk_of_1e_minus_1500_needs_no_exact_solution(up):
     mdp, numbers = ruin(1000, up)
-    with patch.object(cost, "CHEAP_SECONDS", 0), patch.object(cost, "relative_seconds", lambda *_: 0):
-        instance = Instance(mdp)
-        assert instance.cause_mask.tolist() == [x > 501 and x != 1001 for x in sorted(numbers, key=numbers.get)]
-    assert max(precisions_used(instance)) == 16384
+    instance = Instance(mdp)
+    assert instance.cause_mask.tolist() == [x > 501 and x != 1001 for x in sorted(numbers, key=numbers.get)]
+    assert max(precisions_used(instance)) == 16320
     assert EXACT not in precisions_used(instance)
+
+
+@pytest.mark.parametrize(("up", "scale"), [("0.3", 192), ("0.01", 960), ("0.000000001", 4032)])
+def test_with_a_guide_a_rare_risk_takes_one_stage(up, scale):
+    (mdp, _), (other, _) = ruin(200, Fraction(up)), ruin(200, Fraction(up) * Fraction("1.01"))
+    instance = Instance(mdp, Guide(other))
+    low, high = map(exact, instance.max_risk().enclose(6))
+    assert low <= winning(Fraction(up), 100, 200) <= high < low * Fraction("1.000001")
+    assert list(instance._stages) == [scale]
+
+
+@pytest.mark.parametrize("bits", [192, 4032, 4032 + FINER])
+@pytest.mark.parametrize("maximise", [False, True])
+def test_relative_bounds_pass_the_exact_check_with_edges_of_any_size(bits, maximise):
+    """Their own check is in floats. A loop with only tiny ways out gives no hint."""
+    rng, solved = random.Random(bits), 0
+    for _ in range(40):
+        mdp, _ = to_exact(with_tiny_edges(random_mdp(rng, 12), rng))
+        if found := risk(mdp, bits, maximise=maximise):
+            assert_encloses(mdp, found, maximise=maximise)
+            solved += 1
+    assert solved >= 20
+
+
+@pytest.mark.parametrize("up", [Fraction("0.45"), Fraction("0.55")])
+def test_the_close_verdicts_of_a_walk_with_choices_take_no_program(up):
+    mdp, numbers = ruin(2000, up, up * Fraction("0.99"))
+    instance = Instance(mdp)
+    assert instance.cause_mask.tolist() == [1001 < x <= 2000 for x in sorted(numbers, key=numbers.get)]
+    assert not any(ruling.programs for ruling in instance.rulings)
+    assert not instance.dominant_mask[numbers[1002]]
 
 
 def test_a_walk_that_is_drawn_to_its_middle_needs_no_exact_solution():
