@@ -16,6 +16,7 @@ from exactprc.model.arrays import Indices
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask
 from exactprc.model.support import states_in
+from exactprc.solve import cost
 from exactprc.solve.enclosure import EXACT, WORD_BITS
 
 __all__ = ["ALONE", "Instance", "JointCheck"]
@@ -181,7 +182,10 @@ class Instance(Solver):
         if avoiding and not others:
             rulings += stage.by_shared_program(left_open(states, rulings).tolist())
         states, misses = left_open(states, rulings), 0
-        for state in progress.steps(states.tolist(), len(states), "program"):
+        for done, state in enumerate(progress.steps(states.tolist(), len(states), "program")):
+            if done == _FEW_STATES:  # by now it is clear that this stage serves
+                programs = int(np.count_nonzero(stage.min_risk.highs[states] < stage.max_risk.lows[states]))
+                cost.warn_if_many(programs and programs * self.seconds_at(stage.bits) / 2)
             question = (state, others)
             if ruling := stage.by_program(question, detours.get(state)):
                 rulings.append(ruling)

@@ -30,7 +30,8 @@ from exactprc.solve.value import Pair, Value, is_sharp
 
 SHARP_DIGITS = 6
 
-_ELIMINATIONS = 30  # a long precision takes several, and may be in vain
+_ELIMINATIONS = 6  # for the policy iteration of one program at a long precision, and both its bounds
+_TRIES = 5
 
 
 class Solver:
@@ -93,6 +94,13 @@ class Solver:
         """About how long the exact W and V take."""
         return self._seconds(math.inf)
 
+    def seconds_at(self, bits: int) -> float:
+        """About how long W and V take at one precision."""
+        if bits in LONG_PRECISIONS:
+            # Without a gcd, an operation costs what an exact one does on numbers a quarter as long.
+            return _ELIMINATIONS * self._seconds(bits / 4)
+        return self.exact_seconds if bits == EXACT else cost.rounded_seconds(self.support, bits)
+
     @cached_property
     def sharp(self) -> Stage:
         """The cheapest stage that has W(s0) and V(s0) to six digits, or else the best one without a long wait."""
@@ -152,24 +160,22 @@ class Solver:
                 break
         yield from filterfalse(self._is_likely_lost, PRECISIONS[1:-1])
         for bits in (each for each in scales if each > deepest):
-            if not ((stage := self.stage(deepest)) and stage.is_blurred and self._is_dearer_than(bits)):
+            if not ((stage := self.stage(deepest)) and stage.is_blurred and self._pays(bits)):
                 break
             yield (deepest := bits)
-        if deepest > WORD_BITS and self.stage(deepest) and self._is_dearer_than(deepest + FINER):
+        if deepest > WORD_BITS and self.stage(deepest) and self._pays(deepest + FINER):
             yield deepest + FINER
         for bits in () if self.is_cheap or self._is_short else LONG_PRECISIONS:
-            # Without a gcd, an operation costs what an exact one does on numbers a quarter as long.
-            pays = cost.fits(self.support, bits) and self.exact_seconds > _ELIMINATIONS * self._seconds(bits / 4)
-            if pays and (bits > deepest or not self.stage(deepest)):
+            if (bits > deepest or not self.stage(deepest)) and self._pays(bits):
                 yield bits
         yield EXACT
 
     def _is_likely_lost(self, bits: int) -> bool:
         return bool(self._guide and (theirs := self._guide.stage(bits)) and theirs.is_lost)
 
-    def _is_dearer_than(self, bits: int) -> bool:
-        """Whether the exact W and V cost clearly more than those at a relative precision."""
-        return self.exact_seconds > 2 * cost.relative_seconds(self.support, bits)
+    def _pays(self, bits: int) -> bool:
+        """Whether a precision is worth trying: it may be in vain, so it must cost far less than EXACT."""
+        return cost.fits(self.support, bits) and self.exact_seconds > _TRIES * self.seconds_at(bits)
 
     @cached_property
     def _is_short(self) -> bool:

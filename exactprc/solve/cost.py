@@ -13,6 +13,7 @@ from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import distances, heights, spans, strong_components
 from exactprc.model.support import Support, graph_fact
+from exactprc.solve.lifting import FILL_IN
 from exactprc.solve.program import Program
 from exactprc.solve.value import REASON
 
@@ -21,6 +22,7 @@ LONG_SECONDS = 10
 
 # Measured: one product and sum of rationals, and what their length adds to it, mostly for the gcd.
 _STEP_SECONDS, _BIT_SECONDS, _GROWTH = 1.5e-6, 2e-10, 1.35
+_LIFT_SECONDS = 2e-8  # for one edge and one bit
 _MOST_BITS = 1 << 31
 
 
@@ -29,7 +31,8 @@ def exact_seconds(mdp: ExactMDP, program: Program, policy: Indices, most_bits: f
 
     A value is about as long as all the probabilities in its own component and in those on one path onwards. Each edge
     takes a few operations on such values, and the widest cut through a component fills in completely, which
-    takes its cube. With `most_bits`, it is the time if no number were longer.
+    takes its cube. Where that is much, lifting takes a pass over the edges for every few bits instead. With
+    `most_bits`, it is the time of an elimination in which no number is longer.
     """
     options = program.options
     if not options.size:
@@ -47,13 +50,15 @@ def exact_seconds(mdp: ExactMDP, program: Program, policy: Indices, most_bits: f
     np.maximum.at(longest, height, np.bincount(component, bits * (degrees > 1)))
     levels = np.unique(component[options.nodes] * mdp.support.size + _depths(mdp.support)[options.states])
     widths = np.maximum(sizes / np.bincount(levels // mdp.support.size), 1)
-    operations = np.bincount(component, degrees) * np.where(sizes > 1, 2, 1) + widths**2 + 3 * (widths - 1) ** 3
-    lengths = np.minimum(longest.cumsum()[height], most_bits)
-    return float((operations * (_STEP_SECONDS + _BIT_SECONDS * lengths**_GROWTH)).sum())
+    edges, lengths = np.bincount(component, degrees), np.minimum(longest.cumsum()[height], most_bits)
+    operations = edges * np.where(sizes > 1, 2, 1) + widths**2 + 3 * (widths - 1) ** 3
+    each = _STEP_SECONDS + _BIT_SECONDS * lengths**_GROWTH
+    is_lifted = (operations > FILL_IN * sizes) & (most_bits == math.inf)
+    return float(np.where(is_lifted, sizes * each + _LIFT_SECONDS * edges * lengths, operations * each).sum())
 
 
-def relative_seconds(support: Support, bits: int) -> float:
-    """About how long W and V take at a relative precision."""
+def rounded_seconds(support: Support, bits: int) -> float:
+    """About how long W and V take at a precision that floats suggest."""
     return 5e-3 + len(support.targets) * (3e-6 + 5e-10 * bits)
 
 
@@ -66,6 +71,15 @@ def warn_if_long(mdp: ExactMDP, program: Program, policy: Indices) -> None:
     """Say why an exact solution is about to start, and how long it may take, if that is long."""
     if (seconds := exact_seconds(mdp, program, policy)) >= LONG_SECONDS:
         warn(f"an exact solution is starting, and may take {_duration(seconds)}: {REASON.get()}")
+
+
+def warn_if_many(seconds: float) -> None:
+    """Say that the programs for single states are about to take so long, if that is long."""
+    if seconds >= LONG_SECONDS:
+        warn(
+            f"many verdicts are so close that each takes a program of its own, which may take {_duration(seconds)} at "
+            "each sample. `check` needs only the verdicts of one condition"
+        )
 
 
 def _duration(seconds: float) -> str:

@@ -1,8 +1,9 @@
 """The exact optimum, by the simplex method with block pivots (policy iteration) over the rationals."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -12,8 +13,10 @@ from exactprc.model import graph
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.solve.averages import Averages
-from exactprc.solve.elimination import Factors, pivot_order
+from exactprc.solve.elimination import Factors, pivot_order, pivots
 from exactprc.solve.enclosure import EXACT, Enclosure
+from exactprc.solve.lifting import FILL_IN, lifted
+from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
 
 _FILTER_BITS = 384
@@ -138,7 +141,7 @@ def _solve_block(
     ends = [value for edges in leaving for _, value in edges]
     if all(value == ends[0] for value in ends):
         return [ends[0]] * len(rows)
-    if sum(max(p.height_bits() for p in row.values()) for row in rows) > _LONG_BITS:
+    if (bits := sum(max(p.height_bits() for p in row.values()) for row in rows)) > _LONG_BITS:
         when_long()
     exits = [sum([probability for probability, _ in edges], _ZERO) for edges in leaving]
     # The values are far longer than the probabilities. Without their denominator, no step needs a long gcd.
@@ -147,6 +150,11 @@ def _solve_block(
         if common % value.q:
             common = common.lcm(value.q)
     constants = [sum([p * (value.p * (common // value.q)) for p, value in edges], _ZERO) for edges in leaving]
+    # Long constants make lifting dearer, since it takes them a few bits at a time.
+    most = FILL_IN * len(rows) * (1 + common.bit_length() / bits)
+    if any(work > most for work in accumulate(cost for _, cost in pivots(rows))):
+        with np.errstate(all="ignore"), suppress(NoHint):
+            return [value / common for value in lifted(rows, exits, constants)]
     return [value / common for value in Factors(rows, exits, pivot_order(rows)).solve(constants)]
 
 

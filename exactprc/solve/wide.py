@@ -19,7 +19,8 @@ _POWERS = np.append(0.0, np.ldexp(1.0, np.arange(-RANGE, RANGE + 1, dtype=np.int
 
 def shifted(floats: Floats, powers: Indices) -> Floats:
     """`floats` times 2^powers. Below the RANGE that is 0, and above it the power is cut down to it."""
-    return floats * _POWERS.take(powers + (RANGE + 1), mode="clip")
+    scaled: Floats = floats * _POWERS.take(powers + (RANGE + 1), mode="clip")
+    return scaled
 
 
 class Wide(NamedTuple):

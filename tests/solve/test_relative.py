@@ -3,6 +3,7 @@
 import random
 import warnings
 from fractions import Fraction
+from unittest.mock import patch
 
 import pytest
 
@@ -129,19 +130,30 @@ def test_a_long_exact_solution_is_announced_before_it_starts():
 def test_so_is_one_that_fills_in_and_before_the_stages_that_lead_up_to_it():
     def moves(x, y, p):
         return {
-            (x + 1) * 31 + y: p,
-            (x - 1) * 31 + y: 3 * tenth,
-            x * 31 + y + 1: 2 * tenth,
-            x * 31 + y - 1: 5 * tenth - p,
+            (x + 1) * 51 + y: p,
+            (x - 1) * 51 + y: 3 * tenth,
+            x * 51 + y + 1: 2 * tenth,
+            x * 51 + y - 1: 5 * tenth - p,
         }
 
     tenth, chances = Fraction(1, 10), {"a": Fraction("0.341234567"), "b": Fraction("0.351234567")}
-    field = {x * 31 + y: {a: moves(x, y, p) for a, p in chances.items()} for x in range(1, 30) for y in range(1, 30)}
-    field[0] = {"go": {15 * 31 + 15: Fraction(1)}}
-    instance = Instance(to_exact(RandomMDP(field, frozenset(range(30 * 31, 31 * 31))))[0])
+    field = {x * 51 + y: {a: moves(x, y, p) for a, p in chances.items()} for x in range(1, 50) for y in range(1, 50)}
+    field[0] = {"go": {25 * 51 + 25: Fraction(1)}}
+    instance = Instance(to_exact(RandomMDP(field, frozenset(range(50 * 51, 51 * 51))))[0])
     with warnings.catch_warnings(action="error"), pytest.raises(InputWarning, match="an exact solution"):
         instance.stage(EXACT)
     assert len(instance._stages) == 1
+
+
+def test_many_programs_are_announced_too():
+    """The walk has a second way to the effect, so none of its states is a neck."""
+    up, rare = Fraction("0.48"), Fraction(1, 10**40)
+    walk = {
+        x: {"a": {x + 1: up, x - 1: 1 - up}, "b": {x + 1: up * 9 / 10, x - 1: 1 - up * 9 / 10}} for x in range(2, 81)
+    }
+    mdp, _ = to_exact(RandomMDP(walk | {0: {"go": {41: 1 - rare, 81: rare}}}, frozenset({81})))
+    with patch.object(cost, "LONG_SECONDS", 0.01), pytest.warns(InputWarning, match="each takes a program"):
+        assert Instance(mdp, precisions=(96, EXACT)).cause_mask.sum() == 39
 
 
 def test_a_short_one_is_not():
