@@ -11,10 +11,9 @@ from exactprc.findings.results import Coverage, Explained, Finding, Typical, Unc
 from exactprc.jobs.analyze import Analysis, analyze
 from exactprc.jobs.check import check
 from exactprc.jobs.compare import compare_engine
-from exactprc.jobs.explain import explain
 from exactprc.jobs.instance import causes, measure, reach
 from exactprc.jobs.loading import load_model, load_study, make_study
-from exactprc.jobs.regions import find_regions
+from exactprc.jobs.regions import explain, find_regions
 from exactprc.jobs.risk import risk
 from exactprc.jobs.verify import Verification, verify
 from exactprc.limits import Limits

@@ -1,10 +1,12 @@
 """Exact numbers, to and from text and Python's many kinds of number. Digits go through flint, which has no limit."""
 
+import math
 import numbers
 import re
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import accumulate
 from numbers import Rational
 from typing import Any, NamedTuple
 
@@ -146,9 +148,15 @@ def brief_text(value: Fraction | fmpq | int) -> str:
     return f"{head}e{magnitude}"
 
 
-def point_text(point: Point) -> str:
-    """`p=0.3, q=1/3`."""
-    return ", ".join(f"{name}={brief_text(value)}" for name, value in point.items())
+def point_text(point: Point, width: float = math.inf) -> str:
+    """The point as `p=0.3, q=1/3`. Values that go beyond `width` are left out whole, and counted.
+
+    >>> point_text({"first": Fraction(1, 2), "second": Fraction(1, 3), "third": Fraction(1)}, 15)
+    'first=0.5, and 2 more'
+    """
+    pairs = [f"{name}={brief_text(value)}" for name, value in point.items()]
+    kept = max(1, sum(end <= width + 2 for end in accumulate(len(each) + 2 for each in pairs)))
+    return ", ".join(pairs[:kept]) + (f", and {len(pairs) - kept:,} more" if pairs[kept:] else "")
 
 
 class NumberReader:

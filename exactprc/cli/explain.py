@@ -1,9 +1,7 @@
 """`exactprc explain`."""
 
 import argparse
-from dataclasses import asdict
 from fractions import Fraction
-from typing import Any
 
 from exactprc.cli.arguments import add_model, add_set, model_options, shows_progress
 from exactprc.cli.output import FORMAT, Output, to_json
@@ -11,13 +9,11 @@ from exactprc.document.blocks import Verbatim
 from exactprc.document.text import as_text
 from exactprc.errors import located
 from exactprc.formats.models import read_model
-from exactprc.jobs.explain import explain
 from exactprc.jobs.loading import load_model, read_study_or_model
+from exactprc.jobs.regions import explain
 from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
-from exactprc.rationals import exact_text
-from exactprc.regions.document import explanation_document, formula_text
-from exactprc.regions.explanation import Explanation
+from exactprc.regions.document import explanation_document
 from exactprc.regions.field import DEFAULT_MAX_TERMS
 from exactprc.report.opening import repairs
 from exactprc.sampling.law_syntax import parse_quantity
@@ -47,7 +43,9 @@ def run(arguments: argparse.Namespace) -> Output:
             max_terms=arguments.max_terms,
         )
         if arguments.json:
-            return Output(_facts(found) | {"repairs": list(model.source.repairs)})
+            return Output(
+                {"format": FORMAT, **to_json(found)} | {"latex": found.latex(), "repairs": list(model.source.repairs)}
+            )
         if arguments.latex:
             return Output(
                 {}, Verbatim([found.latex(), *(f"% {line}" for line in as_text(repairs(model)).splitlines())])
@@ -74,31 +72,3 @@ def _model_and_point(arguments: argparse.Namespace) -> tuple[ParametricMDP, dict
     if options["policy"] or study.options.question.policy:
         options["policy_at"] = point | options["policy_at"]
     return load_model(arguments.model, parameters=list(dict.fromkeys(symbols)), **options), point
-
-
-def _facts(found: Explanation) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
-        "state": found.state,
-        "others": list(found.others),
-        "point": to_json(found.point),
-        "is_cause": found.is_cause,
-        "margin_value": exact_text(found.margin_value),
-        "member_risk": formula_text(found.member_risk),
-        "overall_risk": formula_text(found.overall_risk),
-        "margin": formula_text(found.margin),
-        "domain": list(map(formula_text, found.domain)),
-        "optimality": [
-            {"relation": formula_text(each.relation), "preferences": list(map(asdict, each.preferences))}
-            for each in found.optimality
-        ],
-        "ties": [
-            {
-                "where": None if tie.where is None else formula_text(tie.where),
-                "is_cause": tie.is_cause,
-                "provided": list(map(formula_text, tie.provided)),
-            }
-            for tie in found.ties
-        ],
-        "latex": found.latex(),
-    }

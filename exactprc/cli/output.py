@@ -9,6 +9,7 @@ from typing import Any
 from exactprc.causality.claims import RiskLimit
 from exactprc.causality.measures import EffectSize
 from exactprc.document.blocks import Blocks
+from exactprc.document.numbers import formula_text
 from exactprc.document.text import as_text
 from exactprc.findings.results import Finding
 from exactprc.model.parametric import ParametricMDP
@@ -72,6 +73,8 @@ def to_json(value: Any, digits: int = 0) -> Any:
         return {key: to_json(each, digits) for key, each in value.items()}
     if isinstance(value, tuple | list):
         return [to_json(each, digits) for each in value]
+    if hasattr(value, "free_symbols"):
+        return formula_text(value)
     return exact_text(value) if isinstance(value, Fraction) else value
 
 

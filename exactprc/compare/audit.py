@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +14,7 @@ from exactprc.compare.instances import SampleKey, instance_name, is_single, samp
 from exactprc.compare.process import EngineError, EngineProcess
 from exactprc.compare.results import BoundedCause, Comparison, Conclusion, Fault, Stress
 from exactprc.compare.table import ResultsTable
-from exactprc.compare.trial import Trial, judge, wrong_verdicts
+from exactprc.compare.trial import Trial, judge, summed, wrong_verdicts
 from exactprc.errors import InputError
 from exactprc.model.bitsets import BitSet
 from exactprc.model.support import states_in
@@ -32,29 +33,25 @@ Verdicts = Mapping[SampleKey, frozenset[int]]
 """The single-state causes of every sample."""
 
 
+@dataclass
 class Audit:
-    """Holds `source` to the exact answers of the study of `workbench`."""
+    """Holds a source of answers to the exact ones of a workbench's study."""
 
-    def __init__(
-        self,
-        workbench: Workbench,
-        source: EngineProcess | ResultsTable,
-        tolerance: Fraction,
-        keep: Keep | None,
-        progress: bool,
-    ) -> None:
-        assert isinstance(workbench.study, Study)
-        self._workbench, self._study = workbench, workbench.study
-        self._source = source
-        self._tolerance = tolerance
-        self._keep = keep
-        self._progress = progress
+    _workbench: Workbench
+    _source: EngineProcess | ResultsTable
+    _tolerance: Fraction
+    _keep: Keep | None
+    _progress: bool
+
+    def __post_init__(self) -> None:
+        assert isinstance(self._workbench.study, Study)
+        self._study = self._workbench.study
         self._keys = sample_keys(self._study)
         self._exact: dict[SampleKey, frozenset[int]] = {}
         self._trials: dict[SampleKey, Trial] = {}
         self._probes: list[Trial] = []
         self._cases: list[str] = []
-        self._gaps = source.gaps() if isinstance(source, ResultsTable) else []
+        self._gaps = self._source.gaps() if isinstance(self._source, ResultsTable) else []
         self._has_hung = False
 
     def run(self, engine: str, boundaries: int) -> Comparison:
@@ -140,8 +137,6 @@ class Audit:
 
     def _summary(self, engine: str, stress: Stress | None) -> Comparison:
         trials = [*self._trials.values(), *self._probes]
-        absolute = max((t.absolute for t in trials if t.absolute), key=lambda each: each.error, default=None)
-        relative = max((t.relative for t in trials if t.relative), key=lambda each: each.relative_error, default=None)
         claimed = {key: trial.causes for key, trial in self._trials.items() if trial.causes is not None}
         exact = conclude(self._study, self._exact) if len(self._exact) == len(self._keys) else None
         theirs = changes = None
@@ -150,28 +145,9 @@ class Audit:
             changes = _changes(exact, theirs)
             if is_single(self._study):
                 changes = tuple(name for name in changes if name == "causes")
-        return Comparison(
-            engine=engine,
-            agree=all(trial.agrees(self._tolerance) for trial in trials),
-            samples=len(self._trials),
-            verdicts=sum(trial.verdicts for trial in trials),
-            probabilities=sum(trial.probabilities for trial in trials),
-            not_compared=tuple(self._gaps),
-            tolerance=self._tolerance,
-            max_error=absolute.error if absolute else None,
-            max_error_at=absolute,
-            max_relative_error=relative.relative_error if relative else None,
-            max_relative_error_at=relative,
-            out_of_range=sum(trial.out_of_range for trial in trials),
-            wrong_verdicts=tuple(wrong for trial in trials for wrong in trial.wrong),
-            faults=tuple(trial.fault for trial in trials if trial.fault),
-            changes=changes,
-            exact_conclusion=exact,
-            engine_conclusion=theirs,
-            stress=stress,
-            cases=tuple(self._cases),
-            repairs=self._study.model.source.repairs,
-        )
+        found = summed(self._study.model, engine, trials, self._tolerance, len(self._trials), self._gaps)
+        found = replace(found, changes=changes, exact_conclusion=exact, engine_conclusion=theirs)
+        return replace(found, stress=stress, cases=tuple(self._cases))
 
     def _point(self, key: SampleKey) -> dict[str, Fraction]:
         return dict(self._study.samples(key[0])[key[1]])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import nullcontext
+from dataclasses import replace
 from fractions import Fraction
 
 from exactprc.compare.answers import Value, is_finite
@@ -10,10 +11,10 @@ from exactprc.compare.instances import SampleKey, instance_name, rate_matrix, sa
 from exactprc.compare.process import EngineError, EngineProcess
 from exactprc.compare.results import Comparison, Deviation, Fault
 from exactprc.compare.table import ResultsTable
+from exactprc.compare.trial import Trial, summed
 from exactprc.model.parametric import INITIAL
 from exactprc.progress import counted
 from exactprc.running.workbench import Workbench
-from exactprc.solve.value import Interval
 from exactprc.timed.instance import TimedInstance
 
 _SPARE_DIGITS = 2
@@ -30,8 +31,7 @@ def audit_timed(
     """
     study, keys = workbench.study, sample_keys(workbench.study)
     digits = min(len(str(tolerance.denominator // max(tolerance.numerator, 1))) + _SPARE_DIGITS, _MOST_DIGITS)
-    deviations: list[Deviation] = []
-    faults: list[Fault] = []
+    trials: list[Trial] = []
     gaps = ["causes, and the risks from other states than the initial one"]
     with source if isinstance(source, EngineProcess) else nullcontext():
         for done, key in enumerate(counted(keys, len(keys), "compare", progress), 1):
@@ -40,37 +40,18 @@ def audit_timed(
             try:
                 answers = list(_answers(workbench, source, key, instance))
             except EngineError as error:
-                faults.append(Fault(sample, point, error.kind, error.message))
+                trials.append(Trial(sample, point, fault=Fault(sample, point, error.kind, error.message)))
                 if error.kind == "timeout" and done < len(keys):
                     gaps.append(f"the last {len(keys) - done:,} samples: the audit stops when the engine hangs")
                     break
                 continue
             risk, start = instance.enclosure(), study.model.state_name(INITIAL)
-            deviations += [Deviation(sample, start, "max", _nearest(risk, each), each) for each in answers]
-    absolute = max(deviations, key=lambda each: each.error, default=None)
-    relative = max((each for each in deviations if each.exact), key=lambda each: each.relative_error, default=None)
-    return Comparison(
-        engine=engine,
-        agree=not faults and all(each.error <= tolerance * each.exact for each in deviations),
-        samples=done,
-        verdicts=0,
-        probabilities=len(deviations),
-        not_compared=tuple(gaps),
-        tolerance=tolerance,
-        max_error=absolute.error if absolute else None,
-        max_error_at=absolute,
-        max_relative_error=relative.relative_error if relative else None,
-        max_relative_error_at=relative,
-        out_of_range=sum(not 0 <= each.engine <= 1 for each in deviations),
-        wrong_verdicts=(),
-        faults=tuple(faults),
-        changes=None,
-        exact_conclusion=None,
-        engine_conclusion=None,
-        stress=None,
-        cases=(),
-        repairs=study.model.source.repairs,
-    )
+            for value in answers:
+                found = Deviation(sample, start, "max", min(max(value, risk.lower), risk.upper), value)
+                trial = Trial(sample, point, absolute=found, relative=found if found.exact else None, probabilities=1)
+                trials.append(replace(trial, out_of_range=int(not 0 <= value <= 1)))
+    agree = all(each.absolute and each.absolute.error <= tolerance * each.absolute.exact for each in trials)
+    return replace(summed(study.model, engine, trials, tolerance, done, gaps), agree=agree)
 
 
 def _answers(
@@ -91,7 +72,3 @@ def _answers(
         if not is_finite(value):
             raise EngineError("invalid", f"returned {value} as the risk")
         yield Fraction(value)
-
-
-def _nearest(risk: Interval, value: Fraction) -> Fraction:
-    return min(max(value, risk.lower), risk.upper)

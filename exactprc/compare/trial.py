@@ -1,6 +1,6 @@
 """An engine's answers for one instance, judged by the exact ones."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from flint import fmpq
 from exactprc.causality.instance import Instance
 from exactprc.causality.verdicts import ALONE
 from exactprc.compare.answers import Answers, Value, is_finite, possible_causes
-from exactprc.compare.results import Decision, Deviation, Fault, Quantity, WrongVerdict
+from exactprc.compare.results import Comparison, Decision, Deviation, Fault, Quantity, WrongVerdict
 from exactprc.model import graph, masks
 from exactprc.model.parametric import INITIAL, ParametricMDP
 from exactprc.rationals import to_fraction
@@ -168,3 +168,33 @@ def _worst(pairs: list[Pair]) -> tuple[Pair | None, Pair | None]:
 
 def _finite(values: Mapping[int, Value]) -> dict[int, fmpq]:
     return {state: fmpq(*value.as_integer_ratio()) for state, value in values.items() if is_finite(value)}
+
+
+def summed(
+    model: ParametricMDP, engine: str, trials: Sequence[Trial], tolerance: Fraction, samples: int, gaps: Sequence[str]
+) -> Comparison:
+    """The sum of the trials at so many `samples`, as yet with nothing about conclusions, stress or saved cases."""
+    absolute = max((t.absolute for t in trials if t.absolute), key=lambda each: each.error, default=None)
+    relative = max((t.relative for t in trials if t.relative), key=lambda each: each.relative_error, default=None)
+    return Comparison(
+        engine=engine,
+        agree=all(trial.agrees(tolerance) for trial in trials),
+        samples=samples,
+        verdicts=sum(trial.verdicts for trial in trials),
+        probabilities=sum(trial.probabilities for trial in trials),
+        not_compared=tuple(gaps),
+        tolerance=tolerance,
+        max_error=absolute.error if absolute else None,
+        max_error_at=absolute,
+        max_relative_error=relative.relative_error if relative else None,
+        max_relative_error_at=relative,
+        out_of_range=sum(trial.out_of_range for trial in trials),
+        wrong_verdicts=tuple(wrong for trial in trials for wrong in trial.wrong),
+        faults=tuple(trial.fault for trial in trials if trial.fault),
+        changes=None,
+        exact_conclusion=None,
+        engine_conclusion=None,
+        stress=None,
+        cases=(),
+        repairs=model.source.repairs,
+    )

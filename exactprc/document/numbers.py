@@ -1,6 +1,7 @@
-"""Numbers for people, each rounded in a direction that keeps a bound true."""
+"""Numbers and formulas for people. A number is rounded in a direction that keeps a bound true."""
 
 from fractions import Fraction
+from typing import Any
 
 from exactprc.rationals import brief_text, decimal_text
 
@@ -38,3 +39,10 @@ def share_text(share: Fraction) -> str:
     if share <= Fraction(1, 10**12):
         return brief_text(share)
     return f"1 in {int(Fraction(decimal_text(1 / share / 10**12, 2, round_up=True)) * 10**12):,}"
+
+
+def formula_text(formula: Any) -> str:
+    """A sympy formula or relation in the notation of the models."""
+    if formula.is_Relational:
+        return f"{formula_text(formula.lhs)} {formula.rel_op.replace('==', '=')} {formula_text(formula.rhs)}"
+    return str(formula).replace("**", "^")

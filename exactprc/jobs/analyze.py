@@ -11,12 +11,12 @@ from exactprc.display import shown_as
 from exactprc.document.blocks import Blocks, Fold, Section
 from exactprc.document.html import write_page
 from exactprc.errors import InputError, warn
-from exactprc.files import PathLike, check_outputs
+from exactprc.files import PathLike
 from exactprc.findings.comparisons import observable
 from exactprc.findings.results import Findings
 from exactprc.findings.risk import RISK
 from exactprc.findings.survey import Survey
-from exactprc.jobs.loading import Sample, exact_point, keeping, load_study
+from exactprc.jobs.loading import Sample, exact_point, keeping, study_for
 from exactprc.jobs.risk import Measured, courses
 from exactprc.jobs.variants import batch_of
 from exactprc.language.conditions import Condition, before_effect, read_condition
@@ -89,10 +89,7 @@ def analyze(
     >>> best.condition, best.count
     ('s=3', 100)
     """
-    if not isinstance(study, Study):
-        check_outputs([certificate, report], [study], checkpoint)
-        study = load_study(study)
-    check_outputs([certificate, report], study.model.source.inputs, checkpoint)
+    study = study_for(study, [certificate, report], checkpoint)
     study = study_to_search(replace(study, options=study.options.updated(options)))
     execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress)
     with Workers(study, execution) as workers:

@@ -17,9 +17,9 @@ from exactprc.display import shown_as
 from exactprc.document.blocks import Blocks, Section
 from exactprc.document.html import write_page
 from exactprc.errors import InputError, located, warn
-from exactprc.files import PathLike, check_outputs
+from exactprc.files import PathLike
 from exactprc.findings.mending import mend
-from exactprc.jobs.loading import keeping, load_study
+from exactprc.jobs.loading import keeping, study_for
 from exactprc.jobs.risk import courses
 from exactprc.language.conditions import read_condition
 from exactprc.options import StatedClaim, accepting
@@ -69,8 +69,7 @@ def check(
     >>> check("proofs_examples/two_routes.toml", risk_at_most="0.8").holds
     True
     """
-    study = study if isinstance(study, Study) else load_study(study)
-    check_outputs([certificate, report], study.model.source.inputs, checkpoint)
+    study = study_for(study, [certificate, report], checkpoint)
     batch, claims = batch_for(study, {**options, "cause": cause})
     execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress)
     with Workers(batch, execution) as workers:

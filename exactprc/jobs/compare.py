@@ -16,10 +16,10 @@ from exactprc.compare.table import ResultsTable
 from exactprc.compare.timed import audit_timed
 from exactprc.display import shown_as
 from exactprc.errors import InputError
-from exactprc.files import PathLike, new_folder
+from exactprc.files import PathLike, check_new_folder, new_folder
 from exactprc.formats.study import read_as_study
 from exactprc.jobs.instance import causes
-from exactprc.jobs.loading import load_study
+from exactprc.jobs.loading import study_for
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.rationals import brief_text, exact_number, exact_text
 from exactprc.running.workbench import Workbench
@@ -57,7 +57,9 @@ def compare_engine(
     True
     """
     path = None if isinstance(study, Study) else study
-    study = study if isinstance(study, Study) else load_study(study)
+    if save is not None:
+        check_new_folder(save)
+    study = study_for(study, [])
     found = audit(study, path, engine, results, tolerance, time_limit, stress, save, progress, DEFAULT_LIMITS)
     return shown_as(found, comparison_document(study, found))
 

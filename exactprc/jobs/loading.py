@@ -1,5 +1,6 @@
 """From files and options to a model or a study. Options override what a study file says."""
 
+import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,23 +10,17 @@ from typing import Any
 
 from exactprc import settings
 from exactprc.errors import InputError, muted, warn
-from exactprc.files import PathLike
+from exactprc.files import PathLike, check_outputs
 from exactprc.formats.defined import defined_values
 from exactprc.formats.models import read_model
 from exactprc.formats.study import StudyFile, read_as_study
 from exactprc.jobs.policies import Centre, Optimal, with_policy
 from exactprc.jobs.recipe import Recipe, with_plain_names
-from exactprc.jobs.studies import (
-    build_with_tables,
-    centre_of,
-    check_parameters,
-    settled_study,
-    supplied,
-)
+from exactprc.jobs.studies import build_with_tables, centre_of, settled_study, supplied
 from exactprc.language.names import NAME, respelled
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.fault_tree import FaultTree
-from exactprc.model.parametric import ParametricMDP
+from exactprc.model.parametric import ParametricMDP, check_parameters
 from exactprc.options import Drawing, FindingsOptions, Options, Question, Sampling, accepting
 from exactprc.rationals import Point, exact_number
 from exactprc.sampling import distributions
@@ -59,7 +54,7 @@ def load_model(
     (('p', 'q'), 's=0,step=0')
     """
     symbols = [parameters] if isinstance(parameters, str) else list(parameters)
-    recipe = Recipe.read(path, options, constants or {}, limits, symbols=symbols)
+    recipe = Recipe.read(Request(path, options, constants or {}, {}, limits), symbols)
 
     def centre() -> Centre:
         has_only_samples = recipe.file.options.sampling.samples_file and not recipe.file.distribution
@@ -122,16 +117,13 @@ def load_study(
         raise InputError("expected a study or the name of a file; make_study(model) gives the study of a model")
     # Workers get a copy of the study, and an iterator could not be sent.
     given = {name: tuple(value) if isinstance(value, Iterator) else value for name, value in options.items()}
-    request = Request(
-        path=path, constants=constants or {}, laws=parameters or {}, options=given, policy_at=policy_at, limits=limits
-    )
-    return requested_study(request, save_policy)
+    return requested_study(Request(path, given, constants or {}, parameters or {}, limits, policy_at), save_policy)
 
 
 def requested_study(request: Request, save_policy: PathLike | None = None) -> Study:
     """The study that `load_study` gives for these arguments."""
     options, parameters, limits = request.options, request.laws, request.limits
-    recipe = Recipe.read(request.path, options, request.constants, limits, laws=parameters, model=request.model)
+    recipe = Recipe.read(request)
     file, question, sampling = recipe.file, recipe.question, recipe.file.options.sampling
     tree = recipe.model_file.tree
     if question.effect is None and question.property is None and not (tree and question.time):
@@ -147,6 +139,15 @@ def requested_study(request: Request, save_policy: PathLike | None = None) -> St
     centre = partial(centre_of, file.distribution, study.search)
     model = with_policy(model, question.policy, request.policy_at or file.policy_at, save_policy, centre, recipe)
     return replace(study, model=model, request=request)
+
+
+def study_for(study: Study | PathLike, outputs: Sequence[PathLike | None], journal: PathLike | None = None) -> Study:
+    """The study, loaded if it is a file. Outputs that cannot be written are refused first, as loading may take long."""
+    if isinstance(study, str | os.PathLike):
+        check_outputs(outputs, read_as_study(study, DEFAULT_LIMITS).inputs(), journal)
+    loaded = study if isinstance(study, Study) else load_study(study)
+    check_outputs(outputs, loaded.model.source.inputs, journal)
+    return loaded
 
 
 @accepting(Sampling, FindingsOptions, Drawing, without=("samples_file", "validation_file"))

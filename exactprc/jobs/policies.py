@@ -18,7 +18,7 @@ from exactprc.formats.text import read_text
 from exactprc.jobs.recipe import Recipe
 from exactprc.language.properties import Property, find_property
 from exactprc.limits import Limits
-from exactprc.model.parametric import ParametricMDP
+from exactprc.model.parametric import ParametricMDP, check_parameters
 from exactprc.model.source import FixedPolicy
 from exactprc.policy.listed import listed_choices
 from exactprc.policy.objectives import Whole, property_objective, safest, transferred
@@ -119,8 +119,7 @@ def _optimal(
     if recipe and not set(stated) <= set(model.parameters):
         recipe = recipe.opened(stated)
         guide = recipe.build()
-    for name in stated.keys() - guide.parameters:
-        raise InputError(f"the model has no parameter '{shorten(name)}'{suggestion(name, guide.parameters)}")
+    check_parameters(guide, stated)
     if wanted == SAFEST:
         if not model.source.effect:
             raise InputError("no effect is named, from which to keep safe; give one with --effect")

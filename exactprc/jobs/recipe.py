@@ -21,6 +21,7 @@ from exactprc.model.parametric import ParametricMDP
 from exactprc.options import Question
 from exactprc.rationals import exact_number, exact_text
 from exactprc.sampling import distributions
+from exactprc.sampling.study import Request
 
 
 @dataclass(frozen=True)
@@ -38,30 +39,21 @@ class Recipe:
     inputs: tuple[str, ...]
 
     @classmethod
-    def read(
-        cls,
-        path: PathLike,
-        options: Mapping[str, Any],
-        constants: Mapping[str, object],
-        limits: Limits,
-        *,
-        symbols: Collection[str] = (),
-        laws: Mapping[Any, object] | None = None,
-        model: PathLike | None = None,
-    ) -> Self:
-        """`options` are the caller's, which override the study file's; None leaves one as it is.
+    def read(cls, request: Request, symbols: Collection[str] = ()) -> Self:
+        """The recipe for a request, in which the doubles in `symbols` are parameters too.
 
-        Another `model` may stand in for the study's. It takes those of the constants and laws whose names it has.
+        A model that stands in for the study's takes those of the constants and laws whose names it has.
         """
-        given = distributions.independent(laws or {}, limits)
+        path, model, limits = request.path, request.model, request.limits
+        given = distributions.independent(request.laws, limits)
         written = read_as_study(path, limits)
-        file = with_options(written, options)
+        file = with_options(written, request.options)
         listed = file.options.question.properties
         model_file = read_model(model or file.model, limits)
         if keep := file.options.question.keep:
             model_file = _keeping(model_file, keep)
         property_file = read_properties(listed, limits) if listed else None
-        own = {str(name): _constant_text(str(name), value) for name, value in constants.items()}
+        own = {str(name): _constant_text(str(name), value) for name, value in request.constants.items()}
         declared = (*model_file.definitions, *(property_file.definitions if property_file else ()))
         known = {*model_file.undefined_doubles, *(each.name for each in declared)}
         if model is None:
@@ -75,7 +67,7 @@ class Recipe:
         distribution = distributions.without(with_plain_names(file, model_file, path, defined).distribution, own)
         freed = {*symbols, *given.names}
         fixed = {name: text for name, text in file.constants.items() if name not in freed} | own
-        if laws:
+        if request.laws:
             still_open = [name for name in model_file.undefined_doubles if name not in fixed]
             distribution = distributions.joined(distribution, distributions.expanded(given, still_open, defined))
         return cls(

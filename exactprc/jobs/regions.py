@@ -1,20 +1,25 @@
-"""The job of `exactprc regions`: from a study and a set to an enclosure of the paper's F, and its picture."""
+"""The jobs on transition functions: `regions` encloses the paper's F, and `explain` gives a margin as a formula."""
 
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from exactprc import settings
+from exactprc.causality.instance import Instance
 from exactprc.causality.results import find_members, warn_of_no_effect, warn_of_unreached
 from exactprc.display import shown_as
 from exactprc.errors import InputError
 from exactprc.files import PathLike
 from exactprc.jobs.instance import named_set
-from exactprc.jobs.loading import load_study
+from exactprc.jobs.loading import Sample, exact_point, study_for
+from exactprc.model import masks
+from exactprc.model.exact import Instantiator
+from exactprc.model.parametric import ParametricMDP
 from exactprc.progress import working
 from exactprc.rationals import brief_text, decimal_text, exact_number, to_flint
-from exactprc.regions.document import regions_document
-from exactprc.regions.field import TooLarge
+from exactprc.regions.document import explanation_document, regions_document
+from exactprc.regions.explanation import Explanation, explain_margin
+from exactprc.regions.field import DEFAULT_MAX_TERMS, FunctionField, TooLarge, TooManyTerms
 from exactprc.regions.picture import draw, plan_view
 from exactprc.regions.refinement import BoxTree
 from exactprc.regions.results import Box, BoxVerdict, Regions, Stop
@@ -22,6 +27,7 @@ from exactprc.regions.space import spaces
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Study
 from exactprc.settings import Number
+from exactprc.words import shorten
 
 DEFAULT_WIDTH = Fraction(1, 1000)
 DEFAULT_SECONDS = 60
@@ -57,7 +63,7 @@ def find_regions(
     budget = exact_number(seconds, "the time budget")
     if budget <= 0:
         raise InputError(f"the time budget must be more than 0 seconds, not {brief_text(budget)}")
-    study = study if isinstance(study, Study) else load_study(study)
+    study = study_for(study, [picture])
     if picture is None and (picture_axes or picture_slice):
         raise InputError("the axes and the slice belong to a picture; name its file with --picture")
     view = None if picture is None else plan_view(study, picture, picture_axes, picture_slice)
@@ -115,3 +121,49 @@ def _clock(seconds: Fraction) -> Callable[[], None]:
 
 def _total(boxes: Iterable[Box], verdict: BoxVerdict) -> Fraction:
     return sum((box.probability for box in boxes if box.verdict == verdict), Fraction(0))
+
+
+def explain(
+    model: ParametricMDP,
+    state: str,
+    point: Sample | None = None,
+    *,
+    others: Iterable[str] = (),
+    cause: str | None = None,
+    max_terms: int = DEFAULT_MAX_TERMS,
+) -> Explanation:
+    """The margin w_c - q(s0) of `state` as a function of the parameters, under the policies optimal at `point`.
+
+    With `others`, it is the margin of `state` as a member of the set that also holds those (Definition 1); with
+    `cause`, as one of that condition's first hits. It is refused once a polynomial has more than `max_terms` terms.
+
+    >>> from exactprc import load_model
+    >>> model = load_model("proofs_examples/models/detour.prism", effect="bad")
+    >>> explain(model, "s=1", {"p": "0.5", "q": "0.3"}).is_cause
+    True
+    """
+    values = exact_point(model, point)
+    field = FunctionField(len(model.needed_parameters), settings.whole(max_terms, "--max-terms", 1))
+    instance = Instance(Instantiator(model)(values))
+    names = named_set(model, others, cause, [instance.support]) or []
+    members, unreached = find_members(model, [state, *names])
+    if unreached:
+        raise InputError(f"the state {shorten(unreached[0], 200)} cannot be reached, so it is in no cause")
+    (member,), _ = find_members(model, [state])
+    if cause is not None and model.state_name(member) not in names:
+        raise InputError(
+            f"the state {model.state_name(member)} is no first hit of '{shorten(cause, 200)}'; one is {names[0]}"
+        )
+    rest = members - {member}
+    if not masks.reached(instance.support, instance.support.mask(rest))[member]:
+        how = "without passing another member" if instance.support.is_reachable[member] else "at these values"
+        raise InputError(f"the state {model.state_name(member)} cannot be reached {how}, so it has no margin")
+    try:
+        found = explain_margin(model, values, instance, member, rest, field)
+    except TooLarge as error:
+        more = ", or raise --max-terms" if isinstance(error, TooManyTerms) else ""
+        raise InputError(
+            f"the formulas for {model.state_name(member)} are too large: {error}; keep fewer parameters symbolic "
+            f"with --symbolic{more}"
+        ) from None
+    return shown_as(found, explanation_document(model, found))

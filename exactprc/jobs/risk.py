@@ -12,7 +12,7 @@ from exactprc.document.html import write_page
 from exactprc.errors import muted
 from exactprc.files import PathLike, check_outputs, write_text
 from exactprc.formats.defined import defined_values
-from exactprc.jobs.loading import load_study
+from exactprc.jobs.loading import study_for
 from exactprc.jobs.recipe import Recipe
 from exactprc.jobs.variants import designs_for, nominal_batch
 from exactprc.model.arrays import choice_arrays
@@ -60,7 +60,7 @@ def risk(
     >>> list(found.drivers), found.variants[0].safer == found.samples
     (['q', 'p'], True)
     """
-    study = study if isinstance(study, Study) else load_study(study)
+    study = study_for(study, [options.get("table"), report], checkpoint)
     variants = study.options.variants.updated(options)
     batch, designs = designs_for(study, variants)
     check_files(batch, designs, [variants.table, report], checkpoint)
@@ -166,7 +166,7 @@ def event_importance(study: Study, batch: Batch) -> tuple[dict[str, Importance],
     names = [own_constant(each) for each in model.tree.elements.values() if each.kind == "event"]
     affordable = _WORK // (len(names) * max(1, len(choice_arrays(model.choices).targets)))
     with muted():
-        recipe = Recipe.read(request.path, request.options, request.constants, request.limits, laws=request.laws)
+        recipe = Recipe.read(request)
 
     def completed(point: Point) -> Point:
         fixed = recipe.file.constants | {name: exact_text(value) for name, value in point.items()}

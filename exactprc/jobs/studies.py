@@ -13,7 +13,7 @@ from exactprc.formats.tables.samples import read_samples
 from exactprc.jobs.policies import Centre
 from exactprc.jobs.recipe import Recipe
 from exactprc.language.names import respelled
-from exactprc.model.parametric import ParametricMDP
+from exactprc.model.parametric import ParametricMDP, check_parameters
 from exactprc.options import Options
 from exactprc.rationals import NumberReader
 from exactprc.sampling import distributions
@@ -79,8 +79,7 @@ def centre_of(distribution: Mixture | None, search: object = None) -> Centre:
         f"the policy is chosen at the mean of the samples from {search.origin}, so only bounds that are counted on "
         "other samples are guaranteed; to fix it beforehand, give --policy-at"
     )
-    means = {name: sum((each[name] for each in search), Fraction(0)) / len(search) for name in search[0]}
-    return Centre(means, f"the mean of the samples from {search.origin}")
+    return Centre(search.mean(), f"the mean of the samples from {search.origin}")
 
 
 def supplied(model: ParametricMDP, given: Any, source: Iterator[Mapping[Any, object]] | None, stream: Stream) -> Any:
@@ -151,13 +150,3 @@ def _checked_axes(model: ParametricMDP, axes: tuple[str, str] | None) -> tuple[s
         if name not in names:
             raise InputError(f"the axis '{shorten(name)}' is not a variable of the model{suggestion(name, names)}")
     return across, up
-
-
-def check_parameters(model: ParametricMDP, names: Iterable[str]) -> None:
-    known = set(model.parameters)
-    for name in names:
-        if name not in known:
-            hint = (
-                suggestion(name, model.parameters) or f"; it has {shorten(', '.join(model.parameters), 200) or 'none'}"
-            )
-            raise InputError(f"the model has no parameter '{shorten(name)}'{hint}")

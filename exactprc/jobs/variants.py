@@ -39,7 +39,7 @@ def nominal_batch(study: Study) -> Batch | None:
     if (request := study.request) is None:
         return None
     with muted():
-        recipe = Recipe.read(request.path, request.options, request.constants, request.limits, laws=request.laws)
+        recipe = Recipe.read(request)
     doubles = defined_values(recipe.model_file.definitions, recipe.file.constants, request.limits)
     taken = {*study.model.parameters, *doubles}
     values = {

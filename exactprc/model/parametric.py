@@ -254,3 +254,11 @@ def _read_value(variable: Variable, text: str, problem: str) -> Value:
             if value_text(value) == (text.lower() if isinstance(value, bool) else text):
                 return value
     raise InputError(f"{problem}: {variable.name} cannot be '{shorten(text)}'")
+
+
+def check_parameters(model: ParametricMDP, names: Iterable[str]) -> None:
+    """Refuse a name that is none of the model's parameters."""
+    known = set(model.parameters)
+    for name in (name for name in names if name not in known):
+        listing = f"; it has {shorten(', '.join(model.parameters), 200) or 'none'}"
+        raise InputError(f"the model has no parameter '{shorten(name)}'{suggestion(name, model.parameters) or listing}")

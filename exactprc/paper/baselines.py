@@ -12,9 +12,9 @@ from exactprc.paper.results import Baseline
 from exactprc.rationals import Point
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
+from exactprc.sampling.distributions import mean_point
 from exactprc.sampling.laws import Dirichlet, Law
-from exactprc.sampling.quantiles import mean
-from exactprc.sampling.study import Study
+from exactprc.sampling.study import Listed, Study
 from exactprc.words import shorten
 
 MAX_VERTICES = 4096
@@ -23,17 +23,11 @@ Corner = tuple[tuple[str, Fraction], ...]
 """The values of one or more parameters."""
 
 
-def mean_point(study: Study) -> list[Point]:
-    """The mean of the distribution, or of the supplied samples."""
-    total = dict.fromkeys(study.model.needed_parameters, Fraction(0))
-    if study.distribution is None:
-        return [{name: sum((row[name] for row in study.search), Fraction(0)) / len(study.search) for name in total}]
-    for component in study.distribution.components:
-        for names, law in component.parameters:
-            for name, value in zip(names, mean(law) if isinstance(law, Dirichlet) else [mean(law)], strict=True):
-                if name in total:
-                    total[name] += component.weight * value
-    return [total]
+def mean_points(study: Study) -> list[Point]:
+    """The mean of the distribution, or of the supplied samples, as the one point of a list."""
+    search = study.search
+    means = search.mean() if isinstance(search, Listed) else mean_point(search.distribution)
+    return [{name: means[name] for name in study.model.needed_parameters}]
 
 
 def vertex_points(study: Study) -> list[Point]:
@@ -66,7 +60,7 @@ def _vertices(region: Sequence[Sequence[Corner]], needed: Sequence[str]) -> Iter
         yield tuple(values[name] for name in needed)
 
 
-BASELINES: Mapping[str, Callable[[Study], list[Point]]] = {"mean": mean_point, "vertices": vertex_points}
+BASELINES: Mapping[str, Callable[[Study], list[Point]]] = {"mean": mean_points, "vertices": vertex_points}
 
 
 def baseline_points(study: Study, names: Iterable[str]) -> dict[str, list[Point]]:

@@ -143,7 +143,7 @@ class _Writer:
     def _example(self, position: int, example: NotJoint[Value]) -> Text:
         causes = [score.causes[position] for score in (self._result, self._result.validation) if score]
         held, joint = sum(each.count for each in causes), sum(each.joint_count for each in causes)
-        point = f" ({shorten(point_text(example.point), 200)})" if example.point else ""
+        point = f" ({point_text(example.point, 200)})" if example.point else ""
         return [
             self._marks.name(position),
             f" is not joint at {held - joint:,} of the {plural(held, 'sample')} where it is statewise. At "
@@ -191,7 +191,7 @@ class _Writer:
         actions = [action if len(model.choices[state]) > 1 else "" for state, action in taken]
         facts: list[tuple[str, Text | Blocks]] = [
             ("States", Code(set_text(names)) if _is_small(names) else self._folded(members)),
-            ("At", Code(shorten(point_text(point), 400)) if point else None),
+            ("At", Code(point_text(point, 400)) if point else None),
             ("Shortest path", path_text(list(map(model.state_name, path)), set(names), actions)),
         ]
         atlas, caption = self._atlas(), f"{self._marks.text(min(sets))}, with the path as a line."

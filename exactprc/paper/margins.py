@@ -19,7 +19,7 @@ from exactprc.report.states import state_text
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
 from exactprc.sampling.study import STREAMS, Stream, sample_name
-from exactprc.words import plural, shorten
+from exactprc.words import plural
 
 MOST_MARGINS = 5
 MOST_MEMBERS = 40
@@ -154,4 +154,4 @@ def _margins(run: Run, workers: Workers, members: frozenset[int]) -> Blocks:
 
 
 def _sample(name: str, point: Point) -> Text:
-    return [name, [" ", Aside(f"({shorten(point_text(point), 200)})")] if point else None]
+    return [name, [" ", Aside(f"({point_text(point, 200)})")] if point else None]

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactprc.document.blocks import Blocks, Code, Condition, Group, Items, Lead, Note, Paragraph, Table
-from exactprc.document.numbers import rounded_text
+from exactprc.document.numbers import formula_text, rounded_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import brief_text, decimal_text, point_text
 from exactprc.regions.explanation import Explanation, Optimality
@@ -87,13 +87,6 @@ def explanation_document(model: ParametricMDP, found: Explanation, *, full: bool
         Group(signs),
         whole if cut.has_cut else None,
     ]
-
-
-def formula_text(formula: Any) -> str:
-    """A sympy formula or relation in the notation of the models."""
-    if formula.is_Relational:
-        return f"{formula_text(formula.lhs)} {formula.rel_op.replace('==', '=')} {formula_text(formula.rhs)}"
-    return str(formula).replace("**", "^")
 
 
 class _Cutter:

@@ -10,7 +10,7 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from exactprc.errors import InputError, suggestion, warn
-from exactprc.files import PathLike, atomic_writer, check_outputs
+from exactprc.files import PathLike, atomic_writer
 from exactprc.rationals import Point, brief_text, decimal_text, exact_number, point_text, to_fraction
 from exactprc.regions.results import Box, BoxVerdict, Regions
 from exactprc.regions.space import Axis, Space, spaces
@@ -80,7 +80,6 @@ def plan_view(study: Study, path: PathLike, axes: Sequence[str] | None, at: Mapp
     view = View(path, study, chosen, values)
     if view.format not in _FORMATS:
         raise InputError(f"cannot write {path}: a picture's name must end in .png, .svg or .pdf")
-    check_outputs([path], study.model.source.inputs)
     for name in (*chosen, *values):
         if name not in known:
             hint = suggestion(name, known) or f"; those are {', '.join(known) or 'none'}"
@@ -185,7 +184,7 @@ def build_figure(regions: Regions, shown: Slice) -> "Figure":
     lower, upper = decimal_text(regions.lower, 4), decimal_text(regions.upper, 4, round_up=True)
     lines = [f"Where {{{name}}} is a cause", f"probability between {lower} and {upper}"]
     if shown.at:
-        lines.append(f"slice at {shorten(point_text(shown.at), 40)}, with the nearest samples")
+        lines.append(f"slice at {point_text(shown.at, 40)}, with the nearest samples")
     plot.set_title("\n".join(lines), fontsize=11)
     figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure

@@ -34,7 +34,7 @@ _MOST_UNFOLDED = 20
 
 def in_brief(claim: CheckedClaim, example: Counterexample, *, has_choices: bool) -> Blocks:
     """The sample, the part that fails, and the gist of the path and the policy."""
-    point = f" ({shorten(point_text(example.point), 200)})" if example.point else ""
+    point = f" ({point_text(example.point, 200)})" if example.point else ""
     said: list[Blocks] = [
         Paragraph(f"Counterexample: {example.sample}{point}."),
         Paragraph(_failure(claim, example, has_choices)),

@@ -8,23 +8,20 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from exactprc.document.blocks import Blocks, Figure
-from exactprc.document.markup import Markup, captioned, coordinate, label, picture, points, tag
+from exactprc.document.markup import Markup, captioned, label, picture, points, tag
 from exactprc.document.numbers import percent
 from exactprc.rationals import brief_text
-from exactprc.report.figures.samples import Scale
+from exactprc.report.figures.samples import Frame, Scale, Ticks
 from exactprc.report.opening import has_choices
 from exactprc.risks.results import SampleRisk, Variant, middle, nearest
 from exactprc.sampling.study import Batch
 from exactprc.words import shorten
 
-_LEFT, _TOP, _WIDTH, _HEIGHT = 70, 24, 520, 190
+_FRAME = Frame(520, 190, left=70, top=24, right=30)
 _BAR_WIDTH, _BAR_HEIGHT = 130, 12
 _MOST_STEPS = 400
 _DASHES = ("7 4", "2 3", "10 3 2 3")
 _QUARTERS = [Fraction(i, 4) for i in range(5)]
-
-Ticks = Iterable[tuple[float, str]]
-"""Places from 0 to 1, with their labels."""
 
 
 def estimate_text(value: Fraction, digits: int = 2) -> str:
@@ -89,7 +86,7 @@ def _distribution(
             places += [(axis.place(value), places[-1][1]), (axis.place(value), share)]
         return _trace([*places, (1, 1)], dashes)
 
-    drawing = _plot(
+    drawing = _FRAME.drawn(
         "The distribution of the risk",
         (axis.title, [(axis.place(tick), estimate_text(tick, 6)) for tick in axis.ticks(9 if axis.is_log else 7)]),
         ("share of the samples", [(float(share), percent(share)) for share in _QUARTERS]),
@@ -124,11 +121,11 @@ def _course(time: Fraction, courses: Sequence[Sequence[float]], levels: Sequence
     def ticks(end: Fraction) -> Ticks:
         return [(float(tick / end), estimate_text(tick, 6)) for tick in Scale("", [Fraction(0), end]).ticks(7)]
 
-    drawing = _plot(
+    drawing = _FRAME.drawn(
         "The risk over the mission time",
         ("time", ticks(time)),
         ("risk", ticks(top)),
-        tag("polygon", points=points(map(_place, [*line(low), *line(high)[::-1]])), class_="band"),
+        tag("polygon", points=points(map(_FRAME.at, [*line(low), *line(high)[::-1]])), class_="band"),
         _trace(line(median), None),
         [_limit(level, (1, float(level / top)), (0, float(level / top))) for level in levels],
     )
@@ -136,13 +133,9 @@ def _course(time: Fraction, courses: Sequence[Sequence[float]], levels: Sequence
     return captioned(f"An estimate of the risk by each time of the mission{band}.", drawing)
 
 
-def _place(place: tuple[float, float]) -> tuple[float, float]:
-    return _LEFT + _WIDTH * place[0], _TOP + _HEIGHT * (1 - place[1])
-
-
 def _trace(places: Iterable[tuple[float, float]], dashes: str | None) -> Element:
     kind = "trace other" if dashes else "trace"
-    return tag("polyline", points=points(map(_place, places)), class_=kind, stroke_dasharray=dashes)
+    return tag("polyline", points=points(map(_FRAME.at, places)), class_=kind, stroke_dasharray=dashes)
 
 
 def _key(dashes: str | None) -> Element:
@@ -151,28 +144,6 @@ def _key(dashes: str | None) -> Element:
 
 
 def _limit(level: Fraction, start: tuple[float, float], end: tuple[float, float]) -> Markup:
-    (x, y), text = _place(end), f"limit {estimate_text(level, 6)}"
-    line = tag("polyline", points=points(map(_place, (start, end))), class_="limit")
+    (x, y), text = _FRAME.at(end), f"limit {estimate_text(level, 6)}"
+    line = tag("polyline", points=points(map(_FRAME.at, (start, end))), class_="limit")
     return [line, label(x, y - 11, text, "end" if end[0] > 0.9 else "start" if end[0] < 0.1 else "")]
-
-
-def _plot(description: str, across: tuple[str, Ticks], up: tuple[str, Ticks], *content: Markup) -> Element:
-    """A panel with two axes, each given as its title and its ticks."""
-    xs = [(_place((place, 0))[0], text) for place, text in across[1]]
-    ys = [(_place((0, place))[1], text) for place, text in up[1]]
-    rules = [f"M{coordinate(x)} {_TOP}v{_HEIGHT}" for x, _ in xs] + [
-        f"M{_LEFT} {coordinate(y)}h{_WIDTH}" for y, _ in ys
-    ]
-    bottom = _TOP + _HEIGHT
-    return picture(
-        _LEFT + _WIDTH + 30,
-        bottom + 46,
-        description,
-        tag("path", d="".join(rules), class_="lines"),
-        tag("rect", x=_LEFT, y=_TOP, width=_WIDTH, height=_HEIGHT, class_="panel"),
-        [label(x, bottom + 14, text, "tick") for x, text in xs],
-        [label(_LEFT - 7, y, text, "tick end") for y, text in ys],
-        label(_LEFT + _WIDTH / 2, bottom + 35, across[0]),
-        tag("text", up[0], transform=f"translate(9 {_TOP + _HEIGHT // 2}) rotate(-90)"),
-        content,
-    )

@@ -79,24 +79,19 @@ def pack(value: object) -> bytes:
     return stream.getvalue()
 
 
+@dataclass
 class Spread:
-    """The results of the tasks at `positions`, in that order. `finished` hears of each as soon as it arrives."""
+    """The results of the tasks at `_positions`, in that order. `_finished` hears of each as soon as it arrives."""
 
-    def __init__(
-        self,
-        crew: Crew,
-        function: bytes,
-        tasks: Sequence[Any],
-        positions: Sequence[int],
-        finished: Callable[[int, Any], None] | None,
-    ) -> None:
-        self._crew = crew
-        self._function = function
-        self._tasks = tasks
-        self._positions = positions
-        self._finished = finished
-        # A chunk is a span of `positions`, known by its start.
-        self._unsent = [(0, len(positions))]
+    _crew: Crew
+    _function: bytes
+    _tasks: Sequence[Any]
+    _positions: Sequence[int]
+    _finished: Callable[[int, Any], None] | None
+
+    def __post_init__(self) -> None:
+        # A chunk is a span of `_positions`, known by its start.
+        self._unsent = [(0, len(self._positions))]
         self._running: dict[int, Order] = {}
         self._held: dict[int, Reply] = {}
         self._arrivals: SimpleQueue[tuple[int, int, Reply]] = SimpleQueue()
@@ -104,7 +99,7 @@ class Spread:
         self._length = 1
         self._seconds = _CHUNK_SECONDS
         self._head = 0
-        self._end = len(positions)
+        self._end = len(self._positions)
 
     def __iter__(self) -> Iterator[Any]:
         try:

@@ -60,6 +60,10 @@ class Listed:
     def __iter__(self) -> Iterator[Point]:
         return iter(self.points)
 
+    def mean(self) -> Point:
+        """The mean of each parameter."""
+        return {name: sum((each[name] for each in self), Fraction(0)) / len(self) for name in self[0]}
+
 
 class OneInstance(Listed):
     """The only sample that there is if no parameter varies. What is decided there needs no confidence bound."""
@@ -108,16 +112,19 @@ class Sampled(ABC):
         return f"{name} from {samples.origin}" + (f", line {samples.lines[index]}" if samples.lines else "")
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Request:
-    """What `load_study` was given, from which variants are loaded. `model` stands in for the study's own."""
+    """What `load_study` was given, from which variants are loaded. `model` stands in for the study's own.
+
+    The `options` override the study file's, and None leaves one as it is.
+    """
 
     path: PathLike
+    options: Mapping[str, Any]
     constants: Mapping[str, object]
     laws: Mapping[Any, object]
-    options: Mapping[str, Any]
-    policy_at: Mapping[Any, object] | None
     limits: Limits
+    policy_at: Mapping[Any, object] | None = None
     model: PathLike | None = None
 
 

@@ -3,7 +3,7 @@ from fractions import Fraction as F
 import pytest
 
 import exactprc
-from exactprc.paper.baselines import mean_point, vertex_points
+from exactprc.paper.baselines import mean_points, vertex_points
 from tests.commands import refusal, run, run_json
 from tests.paths import EXAMPLES, MODELS
 
@@ -16,7 +16,7 @@ def pairs(points):
 
 def test_points_of_a_mixture():
     study = exactprc.load_study(EXAMPLES / "two_routes.toml")
-    assert mean_point(study) == [{"p": F("0.329"), "q": F("0.5")}]
+    assert mean_points(study) == [{"p": F("0.329"), "q": F("0.5")}]
     box = {(F(p), F(q)) for p in ("0.11", "0.51") for q in ("0.3", "0.7")}
     assert pairs(vertex_points(study)) == box | {(F("0.5"), F("0.5"))}
 
@@ -24,9 +24,9 @@ def test_points_of_a_mixture():
 def test_points_of_a_dirichlet_law_and_of_supplied_samples():
     model = exactprc.load_model(DETOUR)
     simplex = exactprc.make_study(model, parameters={"p,q": "dirichlet(1, 3)"})
-    assert (pairs(mean_point(simplex)), pairs(vertex_points(simplex))) == ({(F(1, 4), F(3, 4))}, {(1, 0), (0, 1)})
+    assert (pairs(mean_points(simplex)), pairs(vertex_points(simplex))) == ({(F(1, 4), F(3, 4))}, {(1, 0), (0, 1)})
     rows = exactprc.make_study(model, samples=[{"p": p, "q": "0.5"} for p in ("0.1", "0.2", "0.6")])
-    assert pairs(mean_point(rows)) == {(F("0.3"), F("0.5"))}
+    assert pairs(mean_points(rows)) == {(F("0.3"), F("0.5"))}
     assert pairs(vertex_points(rows)) == {(F("0.1"), F("0.5")), (F("0.6"), F("0.5"))}
 
 

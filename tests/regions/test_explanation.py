@@ -7,7 +7,7 @@ import sympy
 from hypothesis import given, settings
 
 from exactprc import InputError
-from exactprc.jobs.explain import explain
+from exactprc.jobs.regions import explain
 from exactprc.model import masks
 from exactprc.rationals import to_fraction
 from exactprc.regions.explanation import Preference, Tie

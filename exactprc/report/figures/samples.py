@@ -1,11 +1,12 @@
 """The samples in parameter space, each marked by what holds there."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from math import ceil, floor, log10
 from statistics import fmean, median_low
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from exactprc.document.blocks import Figure
@@ -20,9 +21,46 @@ MOST_DRAWN = 1000
 """Of each stream. More marks would only hide one another."""
 MOST_PARAMETERS = 4
 
-_LEFT, _BELOW, _EDGE = 62, 42, 12
+
+Ticks = Iterable[tuple[float, str]]
+"""Places from 0 to 1, with their labels."""
+
 
 Groups = Mapping[Mark, Sequence[Point]]
+
+
+class Frame(NamedTuple):
+    """A panel with two axes: its size, and the room around it."""
+
+    width: int
+    height: int
+    left: int = 62
+    top: int = 12
+    right: int = 12
+
+    def at(self, place: tuple[float, float]) -> tuple[float, float]:
+        """Where in the picture a place lies that is given from 0 to 1 on each axis."""
+        return self.left + self.width * place[0], self.top + self.height * (1 - place[1])
+
+    def drawn(self, description: str, across: tuple[str, Ticks], up: tuple[str, Ticks], *content: Markup) -> Element:
+        """The panel with its content. Each axis is given as its title and its ticks."""
+        width, height, left, top, right = self
+        xs = [(self.at((place, 0))[0], text) for place, text in across[1]]
+        ys = [(self.at((0, place))[1], text) for place, text in up[1]]
+        rules = [f"M{coordinate(x)} {top}v{height}" for x, _ in xs]
+        rules += [f"M{left} {coordinate(y)}h{width}" for y, _ in ys]
+        return picture(
+            left + width + right,
+            top + height + 44,
+            description,
+            tag("path", d="".join(rules), class_="lines"),
+            tag("rect", x=left, y=top, width=width, height=height, class_="panel"),
+            [label(x, top + height + 13, text, "tick") for x, text in xs],
+            [label(left - 6, y, text, "tick end") for y, text in ys],
+            label(left + width / 2, top + height + 33, across[0]),
+            tag("text", up[0], transform=f"translate(9 {top + height // 2}) rotate(-90)") if up[0] else None,
+            content,
+        )
 
 
 class Scale:
@@ -101,50 +139,30 @@ def _separation(axis: Scale, groups: Groups) -> float:
 
 
 def _panel(across: Scale, up: Scale, groups: Groups, size: int) -> Element:
-    def x(value: Fraction) -> float:
-        return _LEFT + size * across.place(value)
-
-    def y(value: Fraction) -> float:
-        return _EDGE + size * (1 - up.place(value))
-
+    frame = Frame(size, size)
     radius = (3.6 if size > 300 else 2.8) * (1 if sum(map(len, groups.values())) <= 400 else 0.7)
     # The largest group goes first, so that it hides no other.
-    ordered = sorted(groups.items(), key=lambda each: -len(each[1]))
-    return picture(
-        _LEFT + size + _EDGE,
-        _EDGE + size + _BELOW,
-        f"Samples by {across.name} and {up.name}",
-        _scale(across, _LEFT, size, size),
-        [(_rule(_LEFT, y(t), "h", size), label(_LEFT - 5, y(t), _tick(t), "tick end")) for t in up.ticks(size // 40)],
-        tag("text", up.title, transform=f"translate(9 {_EDGE + size // 2}) rotate(-90)"),
-        [mark.at([(x(p[across.name]), y(p[up.name])) for p in group], radius) for mark, group in ordered],
-    )
+    marks = [
+        mark.at([frame.at((across.place(p[across.name]), up.place(p[up.name]))) for p in group], radius)
+        for mark, group in sorted(groups.items(), key=lambda each: -len(each[1]))
+    ]
+    side = up.title, [(up.place(tick), _tick(tick)) for tick in up.ticks(size // 40)]
+    return frame.drawn(f"Samples by {across.name} and {up.name}", _lower_axis(across, size), side, marks)
 
 
 def _strips(axis: Scale, groups: Groups, names: Mapping[Mark, str]) -> Element:
-    left, width, rows = 125, 440, []
+    frame, rows = Frame(440, 28 * len(groups), left=125), []
     for i, (mark, group) in enumerate(groups.items()):
-        y = _EDGE + 28 * i + 14
-        centres = [(left + width * axis.place(point[axis.name]), y) for point in group]
-        rows += [label(left - 8, y, names[mark], "end"), mark.at(centres, 4)]
-    height = 28 * len(groups)
-    scale = _scale(axis, left, width, height)
-    return picture(left + width + _EDGE, _EDGE + height + _BELOW, f"Samples by {axis.name}", scale, rows)
+        centres = [frame.at((axis.place(point[axis.name]), 1 - (i + 0.5) / len(groups))) for point in group]
+        rows += [label(frame.left - 8, frame.top + 28 * i + 14, names[mark], "end"), mark.at(centres, 4)]
+    return frame.drawn(f"Samples by {axis.name}", _lower_axis(axis, frame.width), ("", []), rows)
 
 
-def _scale(axis: Scale, left: int, width: int, height: int) -> list[Element]:
-    """The frame of a panel, with its lower axis."""
-    parts = [tag("rect", x=left, y=_EDGE, width=width, height=height, class_="panel")]
-    ticks = axis.ticks(min(8, width // 40))
-    room = 7 * max((len(_tick(tick)) for tick in ticks), default=1) * len(ticks)
-    for tick in ticks[:: max(1, ceil(room / width))]:
-        x = left + width * axis.place(tick)
-        parts += [_rule(x, _EDGE, "v", height), label(x, _EDGE + height + 12, _tick(tick), "tick")]
-    return [*parts, label(left + width / 2, _EDGE + height + 31, axis.title)]
-
-
-def _rule(x: float, y: float, direction: str, length: int) -> Element:
-    return tag("path", d=f"M{coordinate(x)} {coordinate(y)}{direction}{length}", class_="lines")
+def _lower_axis(axis: Scale, width: int) -> tuple[str, Ticks]:
+    """The title, and as many ticks as have room for their labels."""
+    ticks = [(axis.place(tick), _tick(tick)) for tick in axis.ticks(min(8, width // 40))]
+    room = 7 * max((len(text) for _, text in ticks), default=1) * len(ticks)
+    return axis.title, ticks[:: max(1, ceil(room / width))]
 
 
 def _tick(value: Fraction) -> str:
