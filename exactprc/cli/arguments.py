@@ -1,10 +1,9 @@
-"""The flags that several commands share."""
+"""The values of the flags that several commands share, and the models and studies that they describe."""
 
 import argparse
 import sys
 from collections.abc import Collection
 from dataclasses import fields
-from functools import partial
 from typing import Any
 
 from exactprc import settings
@@ -13,129 +12,36 @@ from exactprc.errors import InputError, warn
 from exactprc.files import check_distinct, check_writable
 from exactprc.formats.study import read_as_study
 from exactprc.jobs.loading import load_model, load_study
-from exactprc.limits import DEFAULT_LIMITS, Limits
+from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
-from exactprc.options import LEVELS, SUBJECTS, Drawing, OptionGroup, Question, Rounding, Sampling, flag
+from exactprc.options import SUBJECTS, Drawing, OptionGroup, Question, Sampling, flag
 from exactprc.progress import working
 from exactprc.running.resuming import CachePlace
 from exactprc.running.workers import Execution
-from exactprc.sampling.law_syntax import assigned_laws, assignments, parse_quantity
+from exactprc.sampling.law_syntax import assigned_laws, assignments
 from exactprc.sampling.study import Study
 
 _PATH_FLAGS = ("model", "samples_file", "validation_file", "properties", "policy", "results")
-_FOR_SEARCH = ("validation", "validation_file", "delta")
-_STATING = ("effect", "property", "time", *SUBJECTS, *LEVELS, "at_least")
-"""One who repeats such a flag may mean a further claim, and not another value."""
-
-CERTIFICATE_HELP = "write a proof of the result, for `exactprc verify`; compressed if the name ends in .gz"
-
-
-def add_options(
-    parser: argparse.ArgumentParser, title: str, *groups: type[OptionGroup], refused: Collection[str] = ()
-) -> Any:
-    """Add a flag for each option of the groups, and return their section of the help.
-
-    Those that are `refused` belong to a search, and are taken only to say that this command makes none.
-    """
-    section = parser.add_argument_group(title)
-    types = {"whole": int, "number": quantity}
-    for name, option in (pair for group in groups for pair in group.declared().items()):
-        if name in refused:
-            section.add_argument(flag(name), action=_OnlyForSearch, help=argparse.SUPPRESS)
-        elif option.kind.spelling == "truth":
-            section.add_argument(flag(name), action="store_true", default=None, help=option.help)
-        else:
-            action = "append" if option.repeats else _Stating if name in _STATING else "store"
-            convert = types.get(option.kind.spelling, str)
-            section.add_argument(flag(name), action=action, type=convert, metavar=option.metavar, help=option.help)  # type: ignore[arg-type]
-    return section
 
 
 def options_from(arguments: argparse.Namespace, *groups: type[OptionGroup]) -> dict[str, Any]:
     """The values of the flags that `add_options` added, as keywords; None for one that is not given."""
     given = {name: getattr(arguments, name) for group in groups for name in group.declared()}
     refuse_repeated(arguments, SUBJECTS)
-    for name in (name for name in _repeated(arguments) if name in given):
+    for name in (name for name in arguments.repeated if name in given):
         warn(f"{flag(name)} is given more than once, and only the last counts")
     return given
 
 
 def refuse_repeated(arguments: argparse.Namespace, names: Collection[str]) -> None:
     """Refuse to drop a claim that one of these flags states."""
-    for name in (name for name in _repeated(arguments) if name in names):
+    for name in (name for name in arguments.repeated if name in names):
         raise InputError(f"{flag(name)} is given more than once, but only one would be checked; check each by itself")
-
-
-def _repeated(arguments: argparse.Namespace) -> tuple[str, ...]:
-    return getattr(arguments, "repeated", ())
-
-
-def add_model(parser: argparse.ArgumentParser, metavar: str = "MODEL") -> None:
-    parser.add_argument("model", metavar=metavar, help="a model (PRISM, DRN, JANI or Galileo) or a study file (.toml)")
-    add_question(parser).add_argument("--save-policy", metavar="CSV", help="write the policy as a table")
-    add_progress(parser)
-    add_limits(parser)
-
-
-def add_question(parser: argparse.ArgumentParser) -> Any:
-    """Add the flags that say what is asked of a model, and return their section of the help."""
-    section = add_options(parser, "the question", Question)
-    add = partial(section.add_argument, action="append", default=[])
-    add("--const", metavar="A=1,B=0.3", help="fix constants (repeatable)")
-    add(
-        "--policy-at",
-        metavar="P=0.3",
-        help="where to choose an optimal policy (default: at --const and the mean of the distribution)",
-    )
-    return section
-
-
-def add_digits(parser: argparse.ArgumentParser) -> None:
-    add_options(parser, "numbers", Rounding)
 
 
 def digits_from(arguments: argparse.Namespace) -> int | None:
     """The digits that the flag or the study file asks for, or None for exact values."""
     return read_as_study(arguments.model, limits(arguments)).options.rounding.updated(vars(arguments)).digits
-
-
-def add_progress(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--progress", action=argparse.BooleanOptionalAction, help="show progress on long work (default: on a terminal)"
-    )
-
-
-def add_limits(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("limits")
-    for field in fields(Limits):
-        default = getattr(DEFAULT_LIMITS, field.name)
-        group.add_argument(flag(field.name), type=int, default=default, metavar="N", help="default %(default)s")
-
-
-def add_study(parser: argparse.ArgumentParser, *, searches: bool = True) -> None:
-    """Add the flags of a study.
-
-    A command that never `searches` has one batch of samples. It takes the flags of a search only to refuse them.
-    """
-    add_model(parser, "STUDY")
-    title = "samples (these override the study file)"
-    add_options(parser, title, Sampling, Drawing, refused=() if searches else _FOR_SEARCH).add_argument(
-        "--param", action="append", default=[], metavar="'P=LAW'", help="as in 'p=uniform(0.1,0.5)' (repeatable)"
-    )
-
-
-class _Stating(argparse.Action):
-    """Stores the value, and notes in `repeated` if that displaces another."""
-
-    def __call__(self, _: argparse.ArgumentParser, arguments: argparse.Namespace, value: Any, *__: Any) -> None:
-        if getattr(arguments, self.dest) not in (None, value):
-            arguments.repeated = (*_repeated(arguments), self.dest)
-        setattr(arguments, self.dest, value)
-
-
-class _OnlyForSearch(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        raise InputError(f"{self.option_strings[0]} has no meaning here: only analyze searches and then validates")
 
 
 def model_from(arguments: argparse.Namespace) -> ParametricMDP:
@@ -173,45 +79,12 @@ def shows_progress(arguments: argparse.Namespace) -> bool:
     return bool(sys.stderr.isatty() if arguments.progress is None else arguments.progress)
 
 
-def quantity(text: str) -> Any:
-    """The argparse type of an exact number."""
-    try:
-        return parse_quantity(text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
 def protect_inputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
     """Refuse to write over a file that the command reads or its study names, or to write one file twice."""
     given = filter(None, (getattr(arguments, name, None) for name in _PATH_FLAGS))
     check_distinct(
         [arguments.save_policy, *outputs], [*given, *read_as_study(arguments.model, limits(arguments)).inputs()]
     )
-
-
-def add_set(parser: argparse.ArgumentParser, what: str, *, required: bool = False) -> None:
-    add = parser.add_mutually_exclusive_group(required=required).add_argument
-    add("--cause", metavar="EXPR", help=f"{what}: the first hits of this condition")
-    add("--set", action="append", metavar="STATE", help="or one member of it (repeatable)")
-
-
-def add_measures(parser: argparse.ArgumentParser, top: int, top_help: str) -> Any:
-    add = parser.add_argument_group("measures").add_argument
-    add(
-        "--measures",
-        action=argparse.BooleanOptionalAction,
-        help="give recall, precision, effect size and a path (default: where that is quick)",
-    )
-    add("--top", type=int, default=top, metavar="K", help=f"{top_help} (default {top})")
-    return add
-
-
-def add_execution(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("execution (no effect on the result)").add_argument
-    add("--jobs", type=int, metavar="N", help="worker processes (default: all cores, where the work pays for them)")
-    add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler instead, as in tcp://HOST:8786")
-    add("--resume", action="store_true", help="go on from the samples that an unfinished run has saved")
-    add("--checkpoint", metavar="FILE", help="where finished samples are saved (default: in your cache folder)")
 
 
 def execution_from(arguments: argparse.Namespace) -> Execution:
@@ -222,14 +95,6 @@ def execution_from(arguments: argparse.Namespace) -> Execution:
         checkpoint=CachePlace(arguments.model) if arguments.checkpoint is None else arguments.checkpoint,
         resume=arguments.resume,
     )
-
-
-def add_outputs(parser: argparse.ArgumentParser, *, certifies: bool = True) -> None:
-    """Add the flags of the report and, if the command `certifies`, of the certificate."""
-    add = parser.add_argument_group("files").add_argument
-    if certifies:
-        add("--certificate", metavar="FILE", help=CERTIFICATE_HELP)
-    add("--report", metavar="FILE.html", help="write the result as one page, with pictures")
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:

@@ -3,11 +3,11 @@
 import argparse
 
 from exactprc import settings
-from exactprc.cli.arguments import quantity
+from exactprc.cli.flags import quantity
 from exactprc.cli.output import Output, json_object
 from exactprc.pac.bounds import SIGNIFICANT_DIGITS, bound
 from exactprc.rationals import decimal_text
-from exactprc.report.bounds import bound_document
+from exactprc.report.claims import bound_document
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,18 +2,8 @@
 
 import argparse
 
-from exactprc.cli.arguments import (
-    CERTIFICATE_HELP,
-    add_digits,
-    add_measures,
-    add_model,
-    add_set,
-    digits_from,
-    model_from,
-    protect_inputs,
-    shows_progress,
-    written,
-)
+from exactprc.cli.arguments import digits_from, model_from, protect_inputs, shows_progress, written
+from exactprc.cli.flags import CERTIFICATE_HELP, add_digits, add_measures, add_model, add_set
 from exactprc.cli.output import Output, json_object, question_json, show
 from exactprc.jobs.instance import DEFAULT_TOP_STATES, CausesJob
 from exactprc.progress import working

@@ -2,18 +2,8 @@
 
 import argparse
 
-from exactprc.cli.arguments import (
-    add_execution,
-    add_options,
-    add_outputs,
-    add_study,
-    check_outputs,
-    execution_from,
-    options_from,
-    refuse_repeated,
-    study_from,
-    written,
-)
+from exactprc.cli.arguments import check_outputs, execution_from, options_from, refuse_repeated, study_from, written
+from exactprc.cli.flags import add_execution, add_options, add_outputs, add_study
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.cli.repeating import CheckCommand
 from exactprc.jobs.check import CheckJob, batch_for

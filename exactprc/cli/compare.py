@@ -2,7 +2,8 @@
 
 import argparse
 
-from exactprc.cli.arguments import add_study, limits, quantity, shows_progress, study_from
+from exactprc.cli.arguments import limits, shows_progress, study_from
+from exactprc.cli.flags import add_study, quantity
 from exactprc.cli.output import Output, json_object
 from exactprc.compare.document import comparison_document
 from exactprc.compare.engines import DEFAULT_THRESHOLD, STORM_METHODS, Engine, Storm, ValueIteration

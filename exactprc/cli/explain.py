@@ -3,7 +3,8 @@
 import argparse
 from fractions import Fraction
 
-from exactprc.cli.arguments import add_model, add_set, model_options, shows_progress
+from exactprc.cli.arguments import model_options, shows_progress
+from exactprc.cli.flags import add_model, add_set
 from exactprc.cli.output import FORMAT, Output, to_json
 from exactprc.document.blocks import Verbatim
 from exactprc.document.text import as_text

@@ -3,7 +3,8 @@
 import argparse
 import os
 
-from exactprc.cli.arguments import add_study, model_from, protect_inputs, shows_progress, study_from
+from exactprc.cli.arguments import model_from, protect_inputs, shows_progress, study_from
+from exactprc.cli.flags import add_study
 from exactprc.cli.output import FORMAT, Output
 from exactprc.compare.instances import MANIFEST, TEMPLATE, export_study, rate_matrix
 from exactprc.document.blocks import Group, Paragraph, Verbatim

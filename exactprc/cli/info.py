@@ -2,7 +2,8 @@
 
 import argparse
 
-from exactprc.cli.arguments import add_model, model_from
+from exactprc.cli.arguments import model_from
+from exactprc.cli.flags import add_model
 from exactprc.cli.output import Output, json_object
 from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import INITIAL, ModelType, ParametricMDP

@@ -123,7 +123,7 @@ def build_parsers(command: str) -> tuple[argparse.ArgumentParser, argparse.Argum
             module = import_module(f"exactprc.cli.{name}")
             module.add_arguments(subparser)
             subparser.add_argument("--json", action="store_true", help="print one JSON object in place of text")
-            subparser.set_defaults(run=module.run)
+            subparser.set_defaults(run=module.run, repeated=())
             own = subparser
     return parser, own
 

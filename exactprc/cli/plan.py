@@ -3,11 +3,11 @@
 import argparse
 
 from exactprc import settings
-from exactprc.cli.arguments import quantity
+from exactprc.cli.flags import quantity
 from exactprc.cli.output import Output, json_object
 from exactprc.pac.plan import plan
 from exactprc.rationals import decimal_text
-from exactprc.report.bounds import plan_document
+from exactprc.report.claims import plan_document
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,8 @@ import argparse
 import shlex
 
 from exactprc.causality.results import reachability
-from exactprc.cli.arguments import add_digits, add_model, digits_from, model_from, shows_progress
+from exactprc.cli.arguments import digits_from, model_from, shows_progress
+from exactprc.cli.flags import add_digits, add_model
 from exactprc.cli.output import Output, json_object, question_json
 from exactprc.errors import InputError
 from exactprc.jobs.instance import instance_at, timed_reach

@@ -3,7 +3,8 @@
 import argparse
 from collections import Counter
 
-from exactprc.cli.arguments import add_set, add_study, protect_inputs, quantity, shows_progress, study_from
+from exactprc.cli.arguments import protect_inputs, shows_progress, study_from
+from exactprc.cli.flags import add_set, add_study, quantity
 from exactprc.cli.main import INTERRUPTED
 from exactprc.cli.output import FORMAT, Output, to_json
 from exactprc.document.blocks import Verbatim

@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from exactprc.cli.arguments import add_study
+from exactprc.cli.flags import add_study
 from exactprc.options import LEVELS, flag
 from exactprc.rationals import exact_decimal
 from exactprc.sampling.study import Listed, Study

@@ -2,18 +2,8 @@
 
 import argparse
 
-from exactprc.cli.arguments import (
-    add_execution,
-    add_options,
-    add_outputs,
-    add_study,
-    check_outputs,
-    execution_from,
-    limits,
-    shows_progress,
-    study_from,
-    written,
-)
+from exactprc.cli.arguments import check_outputs, execution_from, limits, shows_progress, study_from, written
+from exactprc.cli.flags import add_execution, add_options, add_outputs, add_study
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.document.blocks import Group, Verbatim
 from exactprc.files import check_distinct

@@ -4,16 +4,8 @@ import argparse
 from typing import Any
 
 from exactprc import checker, settings
-from exactprc.cli.arguments import (
-    add_limits,
-    add_options,
-    add_progress,
-    add_question,
-    limits,
-    options_from,
-    question_options,
-    shows_progress,
-)
+from exactprc.cli.arguments import limits, options_from, question_options, shows_progress
+from exactprc.cli.flags import add_limits, add_options, add_progress, add_question
 from exactprc.cli.output import Output, json_object
 from exactprc.jobs.verify import audit
 from exactprc.options import Auditing, Sampling, StatedClaim
@@ -35,7 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_question(parser)
     title = "what it must be certified for, over what --model says; a count, seed or confidence needs no --model"
     add = add_options(parser, title, Sampling, StatedClaim).add_argument
-    add("--param", action="append", default=[], metavar="'P=LAW'", help="as in 'p=uniform(0.1,0.5)' (repeatable)")
     add("--among", metavar="EXPR", help="the states among which the findings were sought")
     add_limits(parser)
     parser.set_defaults(**checker.LIMITS)

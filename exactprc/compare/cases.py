@@ -10,10 +10,9 @@ from pathlib import Path
 
 from exactprc.causality.instance import Instance
 from exactprc.causality.results import Causes
-from exactprc.compare.answers import Answers
 from exactprc.compare.instances import instance_name, source_facts, write_json
 from exactprc.compare.table import table_text
-from exactprc.compare.trial import Trial
+from exactprc.compare.trial import Answers, Trial
 from exactprc.formats.drn.export import drn_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point

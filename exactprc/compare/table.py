@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
 
-from exactprc.compare.answers import Answers, Value, by_sign, is_finite, possible_causes
 from exactprc.compare.instances import RESULT_COLUMNS
+from exactprc.compare.trial import Answers, Value, by_sign, is_finite, possible_causes
 from exactprc.errors import InputError, suggestion
 from exactprc.files import PathLike
 from exactprc.formats.tables.reader import read_table

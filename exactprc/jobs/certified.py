@@ -31,8 +31,8 @@ from exactprc.jobs.analyze import study_to_search
 from exactprc.jobs.check import stated_batch
 from exactprc.jobs.loading import keeping, load_model, load_study, read_study_or_model, rebuild_model
 from exactprc.language.conditions import read_condition
-from exactprc.language.repair import StatedLaw, only_constant_repairs, under_laws
-from exactprc.language.replaced import replaced_values
+from exactprc.language.constants import replaced_values
+from exactprc.language.distributions import StatedLaw, only_constant_repairs, under_laws
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.source import Source

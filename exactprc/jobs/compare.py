@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from fractions import Fraction
 
 from exactprc import settings
-from exactprc.compare.audit import Audit
+from exactprc.compare.audit import Audit, audit_timed
 from exactprc.compare.cases import CaseWriter
 from exactprc.compare.document import comparison_document
 from exactprc.compare.engines import Engine, ValueIteration, engine_flags, engine_name
@@ -13,7 +13,6 @@ from exactprc.compare.instances import exported, instance_name, sample_keys, wit
 from exactprc.compare.process import EngineProcess
 from exactprc.compare.results import Comparison
 from exactprc.compare.table import ResultsTable
-from exactprc.compare.timed import audit_timed
 from exactprc.display import shown_as
 from exactprc.errors import InputError
 from exactprc.files import PathLike, check_new_folder, new_folder

@@ -21,8 +21,7 @@ from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP, check_parameters
 from exactprc.model.source import FixedPolicy
 from exactprc.policy.listed import listed_choices
-from exactprc.policy.objectives import Whole, property_objective, safest, transferred
-from exactprc.policy.optimal import GAP, optimal_policy
+from exactprc.policy.optimal import GAP, Whole, optimal_policy, property_objective, safest, transferred
 from exactprc.policy.restriction import Kept, deciding_states, restricted
 from exactprc.progress import detail
 from exactprc.rationals import Point, exact_number, exact_text, point_text

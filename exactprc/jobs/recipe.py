@@ -14,8 +14,8 @@ from exactprc.formats.defined import defined_values
 from exactprc.formats.models import read_model, read_properties
 from exactprc.formats.study import StudyFile, read_as_study
 from exactprc.language.building import ModelFile
+from exactprc.language.distributions import under_laws
 from exactprc.language.properties import Property, PropertyFile
-from exactprc.language.repair import under_laws
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
 from exactprc.options import Question

@@ -26,8 +26,16 @@ from exactprc.risks.drivers import MOST_CHANGED, Slopes, driver_samples, ranked,
 from exactprc.risks.figures import risk_figures
 from exactprc.risks.importance import importance, own_constant
 from exactprc.risks.results import Driver, Importance, Risk
-from exactprc.risks.samples import course_at, restored_risk, saved_risk, solved_sample, summary, wilks_bound
-from exactprc.risks.variants import Design, compared
+from exactprc.risks.samples import (
+    Design,
+    compared,
+    course_at,
+    restored_risk,
+    saved_risk,
+    solved_sample,
+    summary,
+    wilks_bound,
+)
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Execution, Workers
 from exactprc.sampling.cautions import warn_of_samples

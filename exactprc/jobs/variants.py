@@ -14,7 +14,7 @@ from exactprc.jobs.loading import requested_study
 from exactprc.jobs.recipe import Recipe
 from exactprc.options import Question, Variants
 from exactprc.rationals import Point
-from exactprc.risks.variants import Design
+from exactprc.risks.samples import Design
 from exactprc.sampling.families import written_names
 from exactprc.sampling.law_syntax import assigned_laws
 from exactprc.sampling.study import Batch, Drawn, Listed, OneInstance, Request, Samples, Study

@@ -8,11 +8,10 @@ from typing import Any, NoReturn
 
 from exactprc.errors import InputError, located, suggestion
 from exactprc.language import closures
-from exactprc.language.arithmetic import NoExactValue, Operators, whole_number
+from exactprc.language.arithmetic import NoExactValue, Operators, conditional_term, term_operations, whole_number
 from exactprc.language.closures import Compiled, Run
 from exactprc.language.irrationals import DECIDING, real_operation
 from exactprc.language.syntax import Definition, Node, Type, fold
-from exactprc.language.terms import conditional_term, term_operations
 from exactprc.model.functions import FunctionTable
 from exactprc.words import shorten
 

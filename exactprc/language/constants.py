@@ -1,4 +1,4 @@
-"""Values and parameters that the user gives for a model's constants."""
+"""A model's constants: the values and parameters that the user gives for them, and the model's own values."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -12,8 +12,8 @@ from exactprc.language.names import respelled
 from exactprc.language.syntax import Bounds, Definition, ModelProgram, Node, fold, reference
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
-from exactprc.model.ranges import Range, Ranges
-from exactprc.rationals import parse_number, to_flint
+from exactprc.model.ranges import Range, range_fault
+from exactprc.rationals import exact_text, parse_number, to_flint
 from exactprc.words import shorten
 
 
@@ -100,16 +100,16 @@ def _expressions(program: ModelProgram) -> Iterator[Node | None]:
     yield program.init.body if program.init else None
 
 
-def declared_ranges(program: ModelProgram, compiler: Compiler) -> Ranges:
+def declared_ranges(program: ModelProgram, compiler: Compiler) -> tuple[Range, ...]:
     """Hold the fixed constants to their declared bounds. Returns the bounds that each sample must meet."""
     ranges = []
     for bounds in program.bounds:
         # A constant without an exact value fails wherever it is used.
         with located(bounds.place), suppress(MissingConstant, NoExactValue):
             ranges.append(_range(bounds, compiler))
-    if fault := Ranges(tuple(ranges)).fault({}):
+    if fault := range_fault(ranges, {}):
         raise InputError(fault)
-    return Ranges(tuple(each for each in ranges if each.functions.parameters()))
+    return tuple(each for each in ranges if each.functions.parameters())
 
 
 def _range(bounds: Bounds, compiler: Compiler) -> Range:
@@ -143,3 +143,21 @@ def _read_value(text: str, constant: Definition, limits: Limits) -> Any:
     if value.denominator != 1:
         raise InputError(f"'{shorten(text)}' is not an integer")
     return value.numerator
+
+
+def replaced_values(
+    definitions: Sequence[Definition], values: Mapping[str, str], parameters: Collection[str]
+) -> dict[str, str | None]:
+    """The model's own value of each constant that `values` or `parameters` replace; None if it is no exact number."""
+    compiler = Compiler(FunctionTable(), definitions)
+    known = {each.name for each in definitions}
+    # A property file may have constants of its own.
+    bind_constants(compiler, {name: text for name, text in values.items() if name in known}, parameters)
+    replaced: dict[str, str | None] = {}
+    for each in definitions:
+        if each.kind == "constant" and each.body and each.name in compiler.bindings:
+            replaced[each.name] = None
+            with suppress(InputError):
+                value = compiler.fixed(each.body, each.type or "int", each.name)
+                replaced[each.name] = str(value).lower() if isinstance(value, bool) else exact_text(value)
+    return replaced

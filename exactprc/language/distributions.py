@@ -1,17 +1,137 @@
-"""The distinct distributions of a model under construction, and the terms that they use."""
+"""The distinct distributions of a model under construction, the terms that they use, and their `--repair`."""
 
 import gc
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
 from functools import cache, partial, reduce
+from random import Random
 
 from flint import fmpq
 
 from exactprc.errors import InputError
-from exactprc.language.repair import Repair
 from exactprc.language.syntax import fold
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import ROUNDING_TOLERANCE, Command, Distribution, ModelType
+from exactprc.rationals import brief_text
+
+_PRIME = 2**127 - 1
+_WITH_PARAMETERS = ContextVar("with_parameters", default=True)
+_POINTS: ContextVar[Sequence[dict[str, int]]] = ContextVar("points", default=())
+
+StatedLaw = tuple[Sequence[str], str, Sequence[Fraction]]
+"""The names, the keyword and the numbers of a law."""
+
+
+@contextmanager
+def only_constant_repairs() -> Iterator[None]:
+    """Leave the rows that hold a parameter as they are written, as the models in certificates 1 and 2 have them."""
+    token = _WITH_PARAMETERS.set(False)
+    try:
+        yield
+    finally:
+        _WITH_PARAMETERS.reset(token)
+
+
+@contextmanager
+def under_laws(components: Iterable[Iterable[StatedLaw]]) -> Iterator[None]:
+    """Leave the rows that sum to 1 at all the values of this mixture, such as the shares of a Dirichlet law.
+
+    They need no repair, and the samples of a check follow from the terms. Without a component, nothing changes.
+    """
+    token = _POINTS.set([*map(_generic_point, components)] or _POINTS.get())
+    try:
+        yield
+    finally:
+        _POINTS.reset(token)
+
+
+def _generic_point(laws: Iterable[StatedLaw]) -> dict[str, int]:
+    """Residues for the parameters that are tied to a value or to each other, and otherwise random."""
+    point: dict[str, int] = {}
+    random = Random(1)
+    for names, keyword, numbers in laws:
+        if keyword == "dirichlet":
+            shares = [random.randrange(_PRIME) for _ in names[1:]]
+            point |= dict(zip(names, [(1 - sum(shares)) % _PRIME, *shares], strict=True))
+        elif keyword == "fixed" and numbers[0].denominator % _PRIME:
+            point[names[0]] = numbers[0].numerator * pow(numbers[0].denominator, -1, _PRIME) % _PRIME
+    return point
+
+
+class Repair:
+    """Divides rows of terms by their sums, and keeps count."""
+
+    def __init__(self, functions: FunctionTable) -> None:
+        self._functions = functions
+        self._gaps: dict[tuple[int, ...], fmpq] = {}
+        self._parametric: set[tuple[int, ...]] = set()
+        self._points = _POINTS.get() or [{}]
+        self._residues: list[dict[int, int]] = [{} for _ in self._points]
+        self._random = Random(0)
+
+    def constant_row(self, row: tuple[int, ...], total: fmpq) -> tuple[int, ...]:
+        """A row of constants over their sum, `total`."""
+        self._gaps[row] = abs(total - 1)
+        return self._divided(row, self._functions.constant(total))
+
+    def parametric_row(self, row: tuple[int, ...]) -> tuple[int, ...]:
+        """A row over its sum at the samples where that is near 1. At the others it stays, and is refused as written.
+
+        The test is part of the terms, so the checker of a certificate applies it too.
+        """
+        sums = (sum(self._residue(term, at) for term in row) % _PRIME for at in range(len(self._points)))
+        if not _WITH_PARAMETERS.get() or all(each == 1 for each in sums):
+            return row
+        self._parametric.add(row)
+        apply, one = self._functions.apply, self._functions.constant(1)
+        total = reduce(partial(apply, "add"), row)
+        gap = apply("max", apply("sub", total, one), apply("sub", one, total))
+        is_far = apply("less", self._functions.constant(ROUNDING_TOLERANCE), gap)
+        return self._divided(row, apply("if", is_far, one, total))
+
+    def notes(self) -> tuple[str, ...]:
+        """What was repaired, for people."""
+        notes = []
+        if count := len(self._gaps):
+            rows = "1 row of probabilities was" if count == 1 else f"{count} distinct rows of probabilities were each"
+            notes.append(f"{rows} divided by its sum, which missed 1 by at most {brief_text(max(self._gaps.values()))}")
+        if count := len(self._parametric):
+            rows = "1 row with a parameter was" if count == 1 else f"{count} distinct rows with a parameter were each"
+            notes.append(f"{rows} divided by its sum, which may miss 1 by {brief_text(ROUNDING_TOLERANCE)} at a sample")
+        return tuple(notes)
+
+    def _divided(self, row: tuple[int, ...], divisor: int) -> tuple[int, ...]:
+        return tuple(self._functions.apply("div", term, divisor) for term in row)
+
+    def _residue(self, term: int, at: int) -> int:
+        """The term modulo a prime at one of the points. Other parameters, and parts that are no fraction, are random.
+
+        This tells a row such as `p, 1-p`, which needs no repair. A mistake would only leave a row to be refused.
+        """
+        terms = self._functions.terms
+
+        def combine(index: int, operands: list[int]) -> int:
+            operation, places, value, name = terms[index]
+            match operation, operands:
+                case "parameter", _ if name in self._points[at]:
+                    return self._points[at][name]
+                case "constant", _ if value is not None and value.q % _PRIME:
+                    return int(value.p) * pow(int(value.q), -1, _PRIME) % _PRIME
+                case "add", [a, b]:
+                    return (a + b) % _PRIME
+                case "sub", [a, b]:
+                    return (a - b) % _PRIME
+                case "mul", [a, b]:
+                    return a * b % _PRIME
+                case "div", [a, b] if b:
+                    return a * pow(b, -1, _PRIME) % _PRIME
+                case "pow", [a, _] if a and (exponent := terms[places[1]].value) is not None:
+                    return pow(a, int(exponent.p), _PRIME)
+            return self._random.randrange(_PRIME)
+
+        return fold(term, lambda index: terms[index].operands, combine, self._residues[at])
 
 
 @contextmanager

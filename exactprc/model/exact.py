@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import Choice, Command, Distribution, ParametricMDP
+from exactprc.model.ranges import range_fault
 from exactprc.model.sparse import Floats
 from exactprc.model.support import Row, Support
 from exactprc.rationals import Point, point_text
@@ -98,7 +99,7 @@ class Instantiator:
         if missing := [name for name in model.needed_parameters if name not in point]:
             example = ",".join(f"{name}=..." for name in missing)
             raise InputError(f"no value for the parameter {', '.join(missing)}; give it with --const {example}")
-        if fault := model.ranges.fault(point):
+        if fault := range_fault(model.ranges, point):
             raise InputError(_located(fault, point, sample))
         try:
             return model.functions.evaluate(point, needed)

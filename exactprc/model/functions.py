@@ -1,7 +1,7 @@
 """Transition functions, kept symbolic as a table of shared terms.
 
 The table keeps each operation as it was written. sympy would cancel `p/p` to 1 on sight and so hide a division by
-zero at p = 0; `exactprc.model.sympy_terms` reads sympy expressions into a table.
+zero at p = 0; `exactprc.model.builder` reads sympy expressions into a table.
 """
 
 from collections.abc import Callable, Iterable, Sequence

@@ -12,7 +12,7 @@ from flint import fmpq
 from exactprc.errors import InputError, suggestion
 from exactprc.model.fault_tree import FaultTree
 from exactprc.model.functions import FunctionTable
-from exactprc.model.ranges import Ranges
+from exactprc.model.ranges import Range
 from exactprc.model.source import Source
 from exactprc.rationals import brief_text
 from exactprc.words import shorten
@@ -151,7 +151,7 @@ class ParametricMDP:
     source: Source = field(default_factory=Source)
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     has_added_start: bool = False
-    ranges: Ranges = field(default_factory=Ranges)
+    ranges: tuple[Range, ...] = ()
     type: ModelType = ModelType.MDP
     mission_time: Fraction | None = None
     tree: FaultTree | None = None

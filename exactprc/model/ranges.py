@@ -1,7 +1,6 @@
 """The bounds that a model declares for constants which depend on its parameters."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import islice, product
 from typing import NamedTuple
@@ -38,7 +37,21 @@ class Range(NamedTuple):
         ends = f"[{'-inf' if low is None else brief_text(low)}, {'inf' if high is None else brief_text(high)}]"
         return f"the constant {self.name} is {brief_text(value)}, outside the range {ends} that {self.place} declares"
 
-    def is_proved(self, box: Box) -> bool:
+    def check_box(self, box: Box) -> None:
+        """Refuse a distribution unless the range holds on all of `box`, which holds its support."""
+        names = self.functions.parameters()
+        if any(name not in box for name in names) or self._is_proved(box):
+            return
+        for corner in islice(product(*(box[name] for name in names)), _CORNERS_TRIED):
+            point = dict(zip(names, corner, strict=True))
+            if fault := self.fault(point):
+                raise InputError(f"the distribution reaches {point_text(point)}, where {fault}")
+        raise InputError(
+            f"the constant {self.name} cannot be proved to stay in the range that {self.place} declares; "
+            f"narrow the distribution of {', '.join(names)}, or remove the bounds"
+        )
+
+    def _is_proved(self, box: Box) -> bool:
         """Whether interval arithmetic shows that it holds on the whole box."""
         intervals = _intervals(self.functions, box)
         for small, large in ((self.low, self.value), (self.value, self.high)):
@@ -49,28 +62,9 @@ class Range(NamedTuple):
         return True
 
 
-@dataclass(frozen=True)
-class Ranges:
-    ranges: tuple[Range, ...] = ()
-
-    def fault(self, point: Point) -> str | None:
-        """What is wrong with a sample."""
-        return next(filter(None, (each.fault(point) for each in self.ranges)), None)
-
-    def check_box(self, box: Box) -> None:
-        """Refuse a distribution unless the ranges hold on all of `box`, which holds its support."""
-        for each in self.ranges:
-            names = each.functions.parameters()
-            if any(name not in box for name in names) or each.is_proved(box):
-                continue
-            for corner in islice(product(*(box[name] for name in names)), _CORNERS_TRIED):
-                point = dict(zip(names, corner, strict=True))
-                if fault := each.fault(point):
-                    raise InputError(f"the distribution reaches {point_text(point)}, where {fault}")
-            raise InputError(
-                f"the constant {each.name} cannot be proved to stay in the range that {each.place} declares; "
-                f"narrow the distribution of {', '.join(names)}, or remove the bounds"
-            )
+def range_fault(ranges: Iterable[Range], point: Point) -> str | None:
+    """What is wrong with a sample, if it breaks one of the ranges."""
+    return next(filter(None, (each.fault(point) for each in ranges)), None)
 
 
 def _intervals(functions: FunctionTable, box: Box) -> list[tuple[fmpq, fmpq] | None]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 from exactprc.causality.claims import RiskLimit, Statement, Together, failing_part, limited_risk
 from exactprc.causality.instance import Instance
@@ -56,15 +57,11 @@ def check_samples(workers: Workers, claims: Sequence[Statement]) -> tuple[list[F
 
     No verdict is computed that the claims do not need.
     """
-    limits = {str(position): each for position, each in enumerate(claims) if isinstance(each, RiskLimit)}
-    risks = {name: Reading(partial(_risk_text, each), _interval, _timed_risk_text) for name, each in limits.items()}
-    faults = Reading(partial(_faults, claims), timed=partial(_timed_faults, claims))
-    read = workers.read("check", {"faults": faults, **risks})
-    found = (read.get(str(position), ()) for position in range(len(claims)))
-    spans = [
-        Interval(min(each.lower for each in own), max(each.upper for each in own)) if own else None for own in found
-    ]
-    return read["faults"], spans
+    takes: dict[str, Any] = {"faults": partial(_faults, claims)}
+    takes |= {str(at): partial(_risk_ends, each) for at, each in enumerate(claims) if isinstance(each, RiskLimit)}
+    read = workers.read("check", {name: Reading(take, timed=take) for name, take in takes.items()})
+    ends = ([parse_number(end) for pair in read.get(str(at), ()) for end in pair] for at in range(len(claims)))
+    return read["faults"], [Interval(min(own), max(own)) if own else None for own in ends]
 
 
 def tally(claims: Sequence[Statement], verdicts: Sequence[tuple[bool | None, ...]], risk: Fraction) -> Tally:
@@ -97,25 +94,13 @@ def tally_findings(
     )
 
 
-def _faults(claims: Sequence[Statement], instance: Instance) -> Faults:
+def _faults(claims: Sequence[Statement], instance: Instance | TimedInstance) -> Faults:
+    if isinstance(instance, TimedInstance):
+        return [timed_fault(instance, claim) for claim in claims]
     return [failing_part(instance, claim) for claim in claims]
 
 
-def _timed_faults(claims: Sequence[Statement], instance: TimedInstance) -> Faults:
-    return [timed_fault(instance, claim) for claim in claims]
-
-
-def _risk_text(limit: RiskLimit, instance: Instance) -> list[str]:
-    return _texts(limited_risk(instance, limit).interval(_RISK_DIGITS))
-
-
-def _timed_risk_text(instance: TimedInstance) -> list[str]:
-    return _texts(instance.risk.interval(_RISK_DIGITS))
-
-
-def _texts(span: Interval) -> list[str]:
+def _risk_ends(limit: RiskLimit, instance: Instance | TimedInstance) -> list[str]:
+    risk = instance.risk if isinstance(instance, TimedInstance) else limited_risk(instance, limit)
+    span = risk.interval(_RISK_DIGITS)
     return [exact_text(span.lower), exact_text(span.upper)]
-
-
-def _interval(texts: Sequence[str]) -> Interval:
-    return Interval(*map(parse_number, texts))

@@ -1,7 +1,7 @@
-"""The paper's Algorithm 1, and the validation of its answer on fresh samples."""
+"""The paper's Algorithm 1 with its smallest set cover, and the validation of its answer on fresh samples."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,7 +10,6 @@ import numpy as np
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.support import states_in
 from exactprc.pac import bounds
-from exactprc.paper.cover import Cover, smallest_cover
 from exactprc.paper.outcomes import Outcome, Pattern, States, complete, find_fronts, set_readings
 from exactprc.paper.results import Cause, Score
 from exactprc.running.workers import Reading, Workers
@@ -18,6 +17,9 @@ from exactprc.sampling.cautions import is_validated
 from exactprc.sampling.study import Study
 
 BoundOfCount = Callable[[int], Fraction]
+
+MAX_STEPS = 2_000_000
+"""The search looks at so many requirements in all before it settles for an irredundant cover."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,7 +75,7 @@ def relevant_states(study: Study, patterns: Iterable[Pattern]) -> States:
     return states_in(np.isin(counts, frequent))
 
 
-def choose_causes(study: Study, candidates: Sequence[Cause], outcomes: Iterable[Outcome]) -> Cover:
+def choose_causes(study: Study, candidates: Sequence[Cause], outcomes: Iterable[Outcome]) -> "Cover":
     """A smallest set of the candidates with eta > delta that covers every sample that any of them covers."""
     eligible = {i for i, candidate in enumerate(candidates) if _is_frequent(study, candidate.count)}
     return smallest_cover((each.covering & eligible for each in set(outcomes)), [each.count for each in candidates])
@@ -132,3 +134,81 @@ def _score(
 def _is_frequent(study: Study, count: int) -> bool:
     size = len(study.search)
     return bounds.exceeds(size, size - count, study.beta, study.delta)
+
+
+@dataclass(frozen=True)
+class Cover:
+    """`chosen` holds positions of sets. It is irredundant even where it is not known to be `smallest`."""
+
+    chosen: tuple[int, ...]
+    smallest: bool
+
+
+def smallest_cover(requirements: Iterable[Iterable[int]], counts: Sequence[int], max_steps: int = MAX_STEPS) -> "Cover":
+    """The fewest sets that include one of each requirement, a requirement being the sets that cover one sample.
+
+    Among those, the largest total of `counts` wins, and then the cover with the earliest set that the other lacks.
+
+    >>> smallest_cover([[0, 1], [1, 2], [2, 3]], counts=[5, 1, 1, 1])
+    Cover(chosen=(0, 2), smallest=True)
+    """
+    # One cost for all three criteria: no two covers cost the same.
+    size = len(counts)
+    costs = [((sum(counts) + 2 - count) << size) - (1 << (size - 1 - i)) for i, count in enumerate(counts)]
+    needs = sorted({sum(1 << i for i in set(each)) for each in requirements} - {0}, key=lambda n: (n.bit_count(), n))
+    forced = sum(need for need in needs if need.bit_count() == 1)
+    needs = [need for need in needs if not need & forced]
+    best = _greedy(needs, costs)
+    least = sum(costs[i] for i in _positions(best))
+    stack = [(0, 0, 0, needs)]
+    while stack and max_steps >= 0:
+        chosen, barred, cost, left = stack.pop()
+        max_steps -= len(left) + 1
+        left = sorted({need & ~barred for need in left if not need & chosen}, key=lambda n: (n.bit_count(), n))
+        if not left:
+            if cost < least:
+                best, least = chosen, cost
+        elif left[0] and cost + _least_cost(left, costs) < least:
+            options = sorted(_positions(left[0]), key=costs.__getitem__, reverse=True)
+            barred = left[0]
+            for i in options:
+                barred &= ~(1 << i)
+                stack.append((chosen | 1 << i, barred, cost + costs[i], left))
+    return Cover(tuple(_positions(forced | _pruned(best, needs, costs))), smallest=not stack)
+
+
+def _greedy(needs: list[int], costs: Sequence[int]) -> int:
+    meets: dict[int, int] = {}
+    for position, need in enumerate(needs):
+        for i in _positions(need):
+            meets[i] = meets.get(i, 0) | 1 << position
+    chosen, left = 0, (1 << len(needs)) - 1
+    while left:
+        best = max(meets, key=lambda i: ((meets[i] & left).bit_count(), -costs[i]))
+        chosen, left = chosen | 1 << best, left & ~meets[best]
+    return _pruned(chosen, needs, costs)
+
+
+def _pruned(chosen: int, needs: list[int], costs: Sequence[int]) -> int:
+    for i in sorted(_positions(chosen), key=costs.__getitem__, reverse=True):
+        rest = chosen & ~(1 << i)
+        if all(need & rest for need in needs):
+            chosen = rest
+    return chosen
+
+
+def _least_cost(needs: list[int], costs: Sequence[int]) -> int:
+    """Requirements that share no set each need one of their own."""
+    used = total = 0
+    for need in needs:
+        if not need & used:
+            used |= need
+            total += min(costs[i] for i in _positions(need))
+    return total
+
+
+def _positions(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest

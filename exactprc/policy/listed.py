@@ -6,7 +6,7 @@ from exactprc.errors import InputError, warn
 from exactprc.formats.policies.rules import Rule, Valuation
 from exactprc.formats.tables.records import inert
 from exactprc.model.parametric import ParametricMDP, value_text
-from exactprc.policy.objectives import Whole
+from exactprc.policy.optimal import Whole
 from exactprc.policy.restriction import Kept, cut_states, deciding_states, own_valuations
 from exactprc.policy.storm_choices import StormChoices
 from exactprc.words import plural, shorten

@@ -4,15 +4,25 @@ Each state takes the first of its best choices. For a maximum that could circle 
 of those that start a shortest path of best choices to the goals.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
+from exactprc.errors import InputError
+from exactprc.language.compiler import Compiler
+from exactprc.language.conditions import Scope
+from exactprc.language.effect import step_bound
+from exactprc.language.properties import Property, Until
+from exactprc.language.property_syntax import parse_property
+from exactprc.language.vocabulary import definitions_in
 from exactprc.model import graph, masks
 from exactprc.model.exact import ExactMDP, Instantiator, numeric_mdp
+from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import Choice, ParametricMDP
 from exactprc.model.support import states_in
+from exactprc.model.transformers import with_counter
+from exactprc.policy.restriction import Kept, cut_states, deciding_states
 from exactprc.rationals import Point
 from exactprc.solve.enclosure import EXACT
 from exactprc.solve.reachability import risk
@@ -30,6 +40,9 @@ _GAP_UNITS = 2**ROUNDED_BITS // 10**30 - 1  # rounding moves a difference by les
 _SOLVED_BITS = 256
 # Rounding steps at an odd place, and not at a value such as 1/2, which no bounds could put on one side.
 _PRIME, _OFFSET = 2**61 - 1, 10**18
+
+Whole = Callable[[], ParametricMDP]
+"""Builds the model without an effect, so that no run is cut short."""
 
 
 class Numbers(NamedTuple):
@@ -200,3 +213,56 @@ def _distances(numbers: Numbers, allowed: _Best) -> dict[int, int]:
                 distances[state] = distances[target] + 1
                 queue.append(state)
     return distances
+
+
+def safest(model: ParametricMDP) -> Objective:
+    return Objective(model.effect, (), maximise=False)
+
+
+def property_objective(model: ParametricMDP, wanted: str | Property, whole: Whole) -> tuple[ParametricMDP, Objective]:
+    """Also the model to which it applies. A controller for a property of its own looks beyond the effect."""
+    path, objective = _objective(model, wanted)
+    if path.bound is None:
+        if cut_states(model) <= {*objective.goals, *objective.stops}:
+            return model, objective
+        guide = whole()
+    else:
+        if not model.source.counter:
+            raise InputError(
+                "the best policy for a step bound depends on the step, which is part of the state only if the effect "
+                "has a step bound too; give it one, or leave out this one"
+            )
+        guide = whole()
+        steps = step_bound(path, Compiler(FunctionTable(), definitions_in(guide.vocabulary)))
+        guide = with_counter(guide, steps or 0, model.functions.limits)
+    return guide, _objective(guide, wanted)[1]
+
+
+def _read(scope: Scope, wanted: str | Property) -> Property:
+    if isinstance(wanted, Property):
+        return wanted
+    return parse_property(wanted, scope.parse, {*scope.definitions, *(v.name for v in scope.model.variables)})
+
+
+def _objective(model: ParametricMDP, wanted: str | Property) -> tuple[Until, Objective]:
+    scope = Scope(model)
+    chosen = _read(scope, wanted)
+    path = chosen.required_path()
+    if chosen.direction is None:
+        raise InputError("it does not say what is best; write Pmax=? or Pmin=?")
+    goals = scope.states(path.right)
+    own = range(model.has_added_start, len(model.choices))
+    stops = set() if path.left is None else set(own) - scope.states(path.left) - goals
+    return path, Objective(goals, stops, (chosen.direction == "max") != path.negated)
+
+
+def transferred(picks: list[int], guide: ParametricMDP, model: ParametricMDP) -> Kept:
+    """The choices made on `guide`, for the states of `model` with the same values.
+
+    Past the guide's step bound its property is decided, and a state takes its first choice.
+    """
+    if guide is model:
+        return {state: (picks[state],) for state in deciding_states(model)}
+    by_values = {guide.valuations[state]: picks[state] for state in deciding_states(guide)}
+    width = len(guide.variables)
+    return {state: (by_values.get(model.valuations[state][:width], 0),) for state in deciding_states(model)}

@@ -1,23 +1,40 @@
-"""Why a state is or is not a cause at one point, as formulas in the parameters."""
+"""Why a state is or is not a cause at one point, as formulas that are as short as the parameters' ranges allow."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from typing import TYPE_CHECKING
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+from flint import fmpq
 
 from exactprc.causality.instance import Instance
 from exactprc.display import Displayed
 from exactprc.model.parametric import ParametricMDP
-from exactprc.rationals import Point, to_flint, to_fraction
-from exactprc.regions.bernstein import Polynomial
-from exactprc.regions.field import NOT_NEGATIVE, POSITIVE, FunctionField, RationalFunction, SignCondition
-from exactprc.regions.formulas import Formulas
+from exactprc.rationals import Point, sign, to_flint, to_fraction
+from exactprc.regions.bernstein import MAX_COEFFICIENTS, Polynomial, Segment, coefficients
+from exactprc.regions.field import (
+    NOT_NEGATIVE,
+    NOT_ZERO,
+    POSITIVE,
+    ZERO,
+    FunctionField,
+    RationalFunction,
+    SignCondition,
+    TooLarge,
+)
 from exactprc.regions.margin import Alternative, Margin, Program, optimal_policies
 from exactprc.regions.piece import Piece
 
 if TYPE_CHECKING:
     import sympy
+
+MAX_DIGITS = 4_000
+"""sympy prints numbers through Python, which refuses longer ones."""
+
+_HALVINGS = 6
+_OPERATORS = {POSITIVE: ">", NOT_NEGATIVE: ">=", ZERO: "==", NOT_ZERO: "!="}
+_MIRRORED = {">": "<", ">=": "<=", "<": ">", "<=": ">="}
 
 
 @dataclass(frozen=True)
@@ -121,11 +138,11 @@ def explain_margin(
     )
 
 
-def _relations(formulas: Formulas, conditions: Iterable[SignCondition]) -> tuple["sympy.Rel", ...]:
+def _relations(formulas: "Formulas", conditions: Iterable[SignCondition]) -> tuple["sympy.Rel", ...]:
     return tuple(dict.fromkeys(each for each in map(formulas.relation, conditions) if each is not None))
 
 
-def _ties(margin: Margin, formulas: Formulas) -> Iterator[Tie]:
+def _ties(margin: Margin, formulas: "Formulas") -> Iterator[Tie]:
     """One for each factor of the margin that can vanish. Where it does, so does every slack that it divides."""
 
     def tie(factor: Polynomial | None) -> Tie:
@@ -145,3 +162,127 @@ def _preference(model: ParametricMDP, alternative: Alternative) -> Preference:
     name = partial(model.choice_name, alternative.state)
     state = model.state_name(alternative.state)
     return Preference(alternative.program, state, name(alternative.taken), name(alternative.choice))
+
+
+class Formulas:
+    """Writes in the symbols `names`. Factors are turned so as to be positive at `point`.
+
+    `domain` may confine a parameter to an open range, as 0 < p < 1. A condition is then written without the factors
+    that keep one sign in those ranges, so it means the same only together with `ranges()`.
+    """
+
+    def __init__(self, names: Sequence[str], point: Sequence[fmpq], domain: Iterable[SignCondition]) -> None:
+        import sympy
+
+        self._sympy = sympy
+        self._symbols = [sympy.Symbol(name) for name in names]
+        self._point = point
+        self._ranges = _open_ranges(domain)
+        self._oriented = cache(self._orient)
+        self.keeps_sign = cache(self._keeps_sign)
+
+    def ranges(self) -> list["sympy.Rel"]:
+        found = []
+        for index, side in sorted(self._ranges.items()):
+            found += [self._symbols[index] > self._number(side.low), self._symbols[index] < self._number(side.high)]
+        return found
+
+    def expression(self, function: RationalFunction) -> "sympy.Expr":
+        constant, factors = _all_factors(function)
+        number, powers = self._powers(constant, factors)
+        product = self._sympy.Mul(sign(number), *powers)  # which turns -(q - p) into p - q
+        if abs(number) == 1:
+            return product
+        # sympy would multiply a number into a single sum.
+        return self._sympy.Mul(self._number(abs(number)), product, evaluate=not product.is_Add)
+
+    def relation(self, condition: SignCondition) -> "sympy.Rel | None":
+        """The condition as a sympy relation.
+
+        None if the ranges alone settle the condition; it must hold, at least weakly, at the point.
+        """
+        constant, factors = _all_factors(condition.function)
+        number, powers = self._powers(constant, factors)
+        kept = [power for power, (factor, _) in zip(powers, factors, strict=True) if not self.keeps_sign(factor)]
+        if not kept:
+            return None
+        product, operator = self._sympy.Mul(*kept), _OPERATORS[condition.allowed]
+        return self._compare(product, operator if number > 0 else _MIRRORED.get(operator, operator))
+
+    def vanishes(self, factor: Polynomial) -> "sympy.Rel":
+        return self._compare(self._polynomial(factor), "==")
+
+    def _compare(self, difference: Any, operator: str) -> "sympy.Rel":
+        """The relation with positive terms on each side.
+
+        `q - p**2 >= 0` is written `q >= p**2`, and `1 - p > 0` is written `p < 1`.
+        """
+        terms = self._sympy.Add.make_args(difference) if difference.is_Add else ()
+        left = self._sympy.Add(*(term for term in terms if not term.could_extract_minus_sign()))
+        left, right = (left, left - difference) if terms else (difference, self._sympy.Integer(0))
+        if left.is_number:
+            left, right, operator = right, left, _MIRRORED.get(operator, operator)
+        return self._sympy.Rel(left, right, operator, evaluate=False)
+
+    def _powers(self, constant: fmpq, factors: Sequence[tuple[Polynomial, int]]) -> tuple[fmpq, list[Any]]:
+        powers = []
+        for factor, power in factors:
+            direction, expression = self._oriented(factor)
+            constant *= direction ** abs(power)
+            powers.append(expression**power)
+        return constant, powers
+
+    def _orient(self, factor: Polynomial) -> tuple[int, "sympy.Expr"]:
+        direction = sign(factor.value(self._point)) or 1
+        return direction, direction * self._polynomial(factor)
+
+    def _polynomial(self, factor: Polynomial) -> "sympy.Expr":
+        terms = {tuple(map(int, exponents)): self._number(value) for exponents, value in factor.expression.terms()}
+        return self._sympy.Poly.from_dict(terms, *self._symbols).as_expr()
+
+    def _number(self, value: fmpq) -> "sympy.Rational":
+        if value.height_bits() > MAX_DIGITS * 10 // 3:
+            raise TooLarge(f"a coefficient has more than {MAX_DIGITS:,} digits")
+        return self._sympy.Rational(int(value.p), int(value.q))
+
+    def _keeps_sign(self, factor: Polynomial) -> bool:
+        """True only if an irreducible factor has no zero within the ranges."""
+        if factor.size > MAX_COEFFICIENTS or not all(index in self._ranges for index in factor.variables):
+            return False
+        return _has_no_zero(factor, [self._ranges[index] for index in factor.variables], _HALVINGS)
+
+
+def _has_no_zero(factor: Polynomial, sides: Sequence[Segment], halvings: int) -> bool:
+    """On an open box, where every Bernstein coefficient has a positive weight."""
+    found = coefficients(factor.dense, [factor.degrees[index] for index in factor.variables], sides)
+    if min(found) >= 0 or max(found) <= 0:
+        return True
+    if len(sides) > 1 or not halvings or found[0] * found[-1] < 0:
+        return False
+    # An irreducible polynomial that gets this far is not linear, so it has no rational zero between the halves.
+    low, high = sides[0].low, sides[0].high
+    halves = Segment(low, (low + high) / 2), Segment((low + high) / 2, high)
+    return all(_has_no_zero(factor, [half], halvings - 1) for half in halves)
+
+
+def _all_factors(function: RationalFunction) -> tuple[fmpq, list[tuple[Polynomial, int]]]:
+    """Those of the denominator have negative powers."""
+    (top, above), (bottom, below) = function.factors, function.field.factorise(function.denominator)
+    return top / bottom, above + [(factor, -power) for factor, power in below]
+
+
+def _open_ranges(domain: Iterable[SignCondition]) -> dict[int, Segment]:
+    """The variables that strict linear conditions bound on both sides."""
+    lows: dict[int, fmpq] = {}
+    highs: dict[int, fmpq] = {}
+    for condition in domain:
+        numerator = condition.function.numerator
+        if condition.allowed != POSITIVE or not condition.function.denominator.is_one():
+            continue
+        line = Polynomial(numerator)
+        if numerator.total_degree() == 1 and len(line.variables) == 1:
+            (index,), (offset, slope) = line.variables, line.dense
+            end = fmpq(-offset, slope)
+            ends, tighter = (lows, max) if slope > 0 else (highs, min)
+            ends[index] = tighter(ends.get(index, end), end)
+    return {index: Segment(low, highs[index]) for index, low in lows.items() if index in highs}

@@ -139,5 +139,6 @@ def spaces(study: Study) -> list[Space]:
             for names, law in component.parameters
             for name in names
         }
-        study.model.ranges.check_box(box)
+        for declared in study.model.ranges:
+            declared.check_box(box)
     return [Space(component, study.model.needed_parameters) for component in study.distribution.components]

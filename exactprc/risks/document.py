@@ -29,8 +29,7 @@ from exactprc.report.provenance import batch_origin, provenance
 from exactprc.risks.figures import bar, estimate_text, limits
 from exactprc.risks.importance import importance_section
 from exactprc.risks.results import Driver, Lever, Risk, SampleRisk, Variant, middle, nearest
-from exactprc.risks.samples import summary, wilks_bound
-from exactprc.risks.variants import Design
+from exactprc.risks.samples import Design, summary, wilks_bound
 from exactprc.sampling.study import Batch, Listed
 from exactprc.words import plural
 

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from exactprc.errors import InputError, warn
 from exactprc.files import InUse, PathLike
-from exactprc.running.fingerprint import Fingerprint, differences, digest, fingerprint
-from exactprc.running.journal import Journal, NotAJournal
+from exactprc.running.journal import Fingerprint, Journal, NotAJournal, differences, digest, fingerprint
 from exactprc.sampling.study import Sampled
 from exactprc.words import plural, say
 

@@ -45,7 +45,6 @@ class Component:
     parameters: tuple[Entry, ...]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "weight", exact_number(self.weight, "the weight of a component"))
         for names, law in self.parameters:
             _check_entry(names, law)
         if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
@@ -239,7 +238,7 @@ def mean_point(mixture: Mixture) -> dict[str, Fraction]:
     point = dict.fromkeys(mixture.names, Fraction(0))
     for component in mixture.components:
         for names, law in component.parameters:
-            means = mean(law) if isinstance(law, Dirichlet) else [mean(law)]
+            means = [each / sum(law.alphas) for each in law.alphas] if isinstance(law, Dirichlet) else [mean(law)]
             for name, value in zip(names, means, strict=True):
                 point[name] += component.weight * value
     return point

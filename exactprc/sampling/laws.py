@@ -1,13 +1,13 @@
 """The laws that a parameter may follow. Each checks its numbers, and prints in a spelling that parses back."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from typing import ClassVar
 
 from exactprc.errors import InputError
-from exactprc.rationals import brief_text, exact_decimal, exact_number
-from exactprc.words import describe, shorten
+from exactprc.rationals import brief_text, exact_decimal
+from exactprc.words import shorten
 
 # Within these bounds a quantile is decided quickly.
 MIN_SHAPE = Fraction(1, 10**9)
@@ -35,25 +35,12 @@ class _Law:
     data: str = field(default="", compare=False, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
-        for each in (each for each in fields(self) if each.compare):
-            value, what = getattr(self, each.name), f"the {each.name} of {self.keyword}"
-            if value is None and each.default is None:
-                continue
-            if each.type != tuple[Fraction, ...]:
-                object.__setattr__(self, each.name, exact_number(value, what))
-            elif isinstance(value, Iterable) and not isinstance(value, str):
-                object.__setattr__(self, each.name, tuple(exact_number(number, what) for number in value))
-            else:
-                raise InputError(f"{what} must be a list of numbers, not {describe(value)}")
-        self._check()
+        """Refuse numbers that define no distribution."""
 
     @classmethod
     def arguments(cls) -> list[str]:
         """The names of its numbers."""
         return [each.name for each in fields(cls) if each.compare]
-
-    def _check(self) -> None:
-        """Refuse numbers that define no distribution."""
 
     def numbers(self) -> tuple[Fraction, ...]:
         """The numbers that define the law, in the order in which they are written."""
@@ -104,7 +91,7 @@ class Uniform(_Law):
     low: Fraction
     high: Fraction
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require_interval(self.low, self.high)
 
 
@@ -117,7 +104,7 @@ class Triangular(_Law):
     mode: Fraction
     high: Fraction
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require(self.low <= self.mode <= self.high, "the order low, mode, high")
         self._require_interval(self.low, self.high)
 
@@ -130,9 +117,7 @@ class Discrete(_Law):
     values: tuple[Fraction, ...]
     weights: tuple[Fraction, ...]
 
-    def _check(self) -> None:
-        if len(self.values) != len(self.weights):
-            raise InputError("discrete needs as many weights as values")
+    def __post_init__(self) -> None:
         check_weights(self.weights, "discrete")
 
     def numbers(self) -> tuple[Fraction, ...]:
@@ -156,7 +141,7 @@ class Beta(_Law):
     low: Fraction = Fraction(0)
     high: Fraction = Fraction(1)
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require_shapes(self.alpha, self.beta)
         self._require_interval(self.low, self.high)
         self._require_short_numbers()
@@ -175,7 +160,7 @@ class TruncatedNormal(_Law):
     low: Fraction
     high: Fraction
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require(self.deviation > 0, "a positive standard deviation, in second place")
         self._require_interval(self.low, self.high)
         distance = max(self.low - self.mean, self.mean - self.high)
@@ -191,7 +176,7 @@ class LogUniform(_Law):
     low: Fraction
     high: Fraction
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require(self.low > 0, "positive ends: give the values themselves, not their logarithms")
         self._require_interval(self.low, self.high)
         self._require_short_numbers()
@@ -207,7 +192,7 @@ class _PositiveLaw(_Law):
     def arguments(cls) -> list[str]:
         return [*super().arguments()[1:], "high"]
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require(min(self.numbers()) > 0, "positive numbers")
         self._require_short_numbers()
         if factor := getattr(self, "error_factor", None):
@@ -265,8 +250,8 @@ class Gamma(_PositiveLaw):
     shape: Fraction
     rate: Fraction
 
-    def _check(self) -> None:
-        super()._check()
+    def __post_init__(self) -> None:
+        super().__post_init__()
         self._require(MIN_SHAPE <= self.shape <= MAX_GAMMA_SHAPE, "a shape from 1e-9 to 1e6")
 
 
@@ -277,7 +262,7 @@ class Dirichlet(_Law):
     keyword = "dirichlet"
     alphas: tuple[Fraction, ...]
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         self._require(len(self.alphas) >= 2, "at least two shapes")
         self._require_shapes(*self.alphas)
         self._require_short_numbers()

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil, floor, isqrt
-from typing import overload
 
 from flint import arb, fmpq
 
@@ -16,11 +15,9 @@ from exactprc.sampling.grid import grid_of
 from exactprc.sampling.laws import (
     Around,
     Beta,
-    Dirichlet,
     Discrete,
     Fixed,
     Gamma,
-    Law,
     LogUniform,
     MeanLogNormal,
     PositiveLaw,
@@ -155,15 +152,8 @@ def _enclose_cdf(curve: Curve, x: fmpq) -> tuple[Fraction, Fraction]:
     return Fraction(max(lower, 0), unit), Fraction(min(upper, unit), unit)
 
 
-@overload
-def mean(law: ScalarLaw) -> Fraction: ...
-@overload
-def mean(law: Dirichlet) -> tuple[Fraction, ...]: ...
-def mean(law: Law) -> Fraction | tuple[Fraction, ...]:
+def mean(law: ScalarLaw) -> Fraction:
     """The mean of the ideal law: exact if rational, else rounded to 15 significant digits and kept in the support."""
-    if isinstance(law, Dirichlet):
-        total = sum(law.alphas)
-        return tuple(alpha / total for alpha in law.alphas)
     if isinstance(law, PositiveLaw) and law.high is None:
         if isinstance(law, Gamma):
             return law.shape / law.rate

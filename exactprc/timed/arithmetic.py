@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from math import pow
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, fmpq
@@ -21,54 +21,13 @@ Matrix = Any
 """It has `@`, and if it is dense also `+`, `.T` and multiplication by a number."""
 
 
-class Arithmetic(Protocol):
-    """The costs are seconds on an ordinary core. They are fixed, so that no machine's speed can change a verdict."""
-
-    @property
-    def bits(self) -> int:
-        """One rounding is off by a share of at most 2^-bits."""
-
-    @property
-    def slice_mean(self) -> fmpq:
-        """The mean number of steps in the slice of time that is then doubled."""
-
-    def step_cost(self, entries: int) -> float:
-        """Of a sparse matrix times a vector."""
-
-    def product_cost(self, size: int) -> float:
-        """Of two dense matrices."""
-
-    def term_cost(self, size: int, entries: int) -> float:
-        """Of a sparse matrix times a dense one."""
-
-    def can_hold(self, roundings: int, floor: int) -> bool:
-        """Whether a result is of use after so many roundings, and nothing from 2^-floor up underflows."""
-
-    def working(self) -> AbstractContextManager[object]:
-        """All that follows belongs inside this."""
-
-    def numbers(self, values: Sequence[fmpq]) -> Vector:
-        """Numbers from 0 to 1, each rounded once."""
-
-    def sparse(self, rows: Indices, columns: Indices, values: Vector, size: int) -> Matrix:
-        """The square matrix with these entries. Those in one place add up."""
-
-    def dense(self, values: Vector) -> Matrix:
-        """The matrix that a two-dimensional array spells."""
-
-    def array(self, dense: Matrix) -> Vector:
-        """The reverse."""
-
-    def flushed(self, values: Any, floor: int) -> Any:
-        """A vector or dense matrix in which entries below 2^-floor may have become 0. It uses up its argument."""
-
-    def bounds(self, values: Vector, roundings: int) -> list[Pair]:
-        """Bounds on what exact arithmetic would have given for each, where no term was rounded more often."""
-
-
 @dataclass(frozen=True)
 class Floating:
-    """IEEE floating point. `slowness` says how much longer it takes than doubles in a sparse and in a dense product."""
+    """IEEE floating point. `slowness` says how much longer it takes than doubles in a sparse and in a dense product.
+
+    `slice_mean` is the mean number of steps in the slice of time that is then doubled. The costs are seconds on an
+    ordinary core. They are fixed, so that no machine's speed can change a verdict.
+    """
 
     kind: Any
     slowness: tuple[int, int] = (1, 1)
@@ -76,24 +35,31 @@ class Floating:
 
     @cached_property
     def bits(self) -> int:
+        """One rounding is off by a share of at most 2^-bits."""
         return int(np.finfo(self.kind).nmant) + 1
 
     def step_cost(self, entries: int) -> float:
+        """Of a sparse matrix times a vector."""
         return 4e-6 + 1.3e-9 * self.slowness[0] * entries
 
     def product_cost(self, size: int) -> float:
+        """Of two dense matrices."""
         return 1e-5 + 5e-11 * self.slowness[1] * size**3
 
     def term_cost(self, size: int, entries: int) -> float:
+        """Of a sparse matrix times a dense one."""
         return 2e-5 + 1e-9 * self.slowness[0] * size * entries
 
     def can_hold(self, roundings: int, floor: int) -> bool:
+        """Whether a result is of use after so many roundings, and nothing from 2^-floor up underflows."""
         return roundings * 1000 < 2**self.bits and floor < -int(np.finfo(self.kind).minexp)
 
     def working(self) -> AbstractContextManager[object]:
+        """All that follows belongs inside this."""
         return np.errstate(under="ignore")
 
     def numbers(self, values: Sequence[fmpq]) -> Vector:
+        """Numbers from 0 to 1, each rounded once."""
         if self.kind is np.float64:
             return np.array([int(value.p) / int(value.q) for value in values], self.kind)
         return np.array([self._nearest(value) for value in values], self.kind)
@@ -104,21 +70,26 @@ class Floating:
         return np.ldexp(self.kind(int((value * 2**shift + fmpq(1, 2)).floor())), -shift)
 
     def sparse(self, rows: Indices, columns: Indices, values: Vector, size: int) -> Matrix:
+        """The square matrix with these entries. Those in one place add up."""
         order = np.argsort(rows, kind="stable")
         return matrix(offsets(np.bincount(rows, minlength=size)), columns[order], values[order], size)
 
     def dense(self, values: Vector) -> Matrix:
+        """The matrix that a two-dimensional array spells."""
         return values
 
     def array(self, dense: Matrix) -> Vector:
+        """The reverse."""
         return np.asarray(dense)
 
     def flushed(self, values: Any, floor: int) -> Any:
+        """A vector or dense matrix in which entries below 2^-floor may have become 0. It uses up its argument."""
         # Processors are a hundred times slower on numbers that underflow.
         values[values < np.ldexp(self.kind(1), -floor)] = 0
         return values
 
     def bounds(self, values: Vector, roundings: int) -> list[Pair]:
+        """Bounds on what exact arithmetic would have given for each, where no term was rounded more often."""
         share = 1 - fmpq(roundings, 2**self.bits)
         return [(exact * share, exact / share) for exact in (fmpq(*value.as_integer_ratio()) for value in values)]
 
@@ -130,7 +101,7 @@ LONG_DOUBLES = Floating(np.longdouble, (4, 40)) if np.finfo(np.longdouble).nmant
 
 @dataclass(frozen=True)
 class Balls:
-    """Arb's balls, which carry their own bound on all rounding."""
+    """Arb's balls, which carry their own bound on all rounding. The methods are those of `Floating`."""
 
     bits: int
     slice_mean = property(lambda _: fmpq(1, 64))
@@ -168,6 +139,9 @@ class Balls:
 
     def bounds(self, values: Vector, roundings: int) -> list[Pair]:
         return [(_exact(ball.lower()), _exact(ball.upper())) for ball in map(arb, values)]
+
+
+Arithmetic = Floating | Balls
 
 
 def _exact(ball: arb) -> fmpq:

@@ -1,7 +1,5 @@
 """Estimates over the course of the mission, in floating point. They suggest and illustrate, and decide nothing."""
 
-from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from math import ceil, log2, sqrt
 
@@ -21,12 +19,6 @@ _BLOCK_ENTRIES = 2**20
 _FLOOR = 500
 _MOST_PACE = 10**30
 _MOST_DENSE = 5000
-
-
-def risk_curve(chain: Chain, shares: Sequence[Fraction | float]) -> Floats:
-    """The risk by each of these shares of the mission time."""
-    course = Course(chain)
-    return course.at_start(course.risks_within(np.array(shares, float)))
 
 
 class Course:
@@ -86,8 +78,12 @@ class Course:
         step = DOUBLES.sparse(rows, columns, self._entries[entry], size)
         return _transient(step, failed, shares * self._pace, axis=1)[block]
 
+    def curve(self, shares: Floats) -> Floats:
+        """The risk by each of these shares of the mission time."""
+        return self.at_start(self.risks_within(shares))
+
     def at_start(self, risks: Floats) -> Floats:
-        """Those rows, averaged over where a run starts."""
+        """The rows of `risks_within`, averaged over where a run starts."""
         return self._chances @ risks[self._layout.position[self._layout.starts]]
 
     @cached_property

@@ -10,7 +10,7 @@ import sympy
 import exactprc
 from exactprc.pac import bounds
 from exactprc.paper import algorithm
-from exactprc.paper.cover import Cover
+from exactprc.paper.algorithm import Cover
 from exactprc.rationals import decimal_text
 from exactprc.sampling.study import Listed
 from tests.certificate.documents import of_instance, of_study

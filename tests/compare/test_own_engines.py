@@ -16,9 +16,8 @@ from hypothesis import strategies as st
 
 from exactprc import InputError, analyze, load_study
 from exactprc.causality.instance import Instance
-from exactprc.compare.answers import ask, possible_causes
 from exactprc.compare.engines import ValueIteration, with_coin
-from exactprc.compare.trial import judge
+from exactprc.compare.trial import ask, judge, possible_causes
 from exactprc.jobs.compare import compare_engine
 from exactprc.model.exact import Instantiator
 from tests.brute_force import BruteForce

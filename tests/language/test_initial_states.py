@@ -8,8 +8,8 @@ import pytest
 from exactprc import InputWarning
 from exactprc.language import closures
 from exactprc.language.compiler import Compiler
+from exactprc.language.initial import solutions
 from exactprc.language.parser import parse_expression
-from exactprc.language.solutions import solutions
 from exactprc.limits import DEFAULT_LIMITS
 from exactprc.model.functions import FunctionTable
 from tests.formats.jani_helpers import automaton, bounded, network, operation, to
@@ -48,7 +48,7 @@ def test_a_range_of_an_unbounded_variable():
 
 
 def test_pruning_loses_no_state(monkeypatch):
-    monkeypatch.setattr("exactprc.language.solutions._TRIES_PER_STEP", 0.01)
+    monkeypatch.setattr("exactprc.language.initial._TRIES_PER_STEP", 0.01)
     random = Random(3)
 
     def number(depth):

@@ -8,7 +8,7 @@ import pytest
 
 from exactprc import InputError, InputWarning
 from exactprc.language.conditions import read_condition
-from exactprc.language.repair import only_constant_repairs
+from exactprc.language.distributions import only_constant_repairs
 from tests.commands import run
 from tests.formats.model_helpers import build, edges, effect_names, refusal
 from tests.language.test_questions import risks

@@ -7,8 +7,8 @@ import sympy
 from sympy.abc import p, q
 
 from exactprc.errors import InputError
+from exactprc.model.builder import from_sympy
 from exactprc.model.functions import FunctionTable
-from exactprc.model.sympy_terms import from_sympy
 
 HALF = sympy.Rational(1, 2)
 

@@ -4,7 +4,7 @@ from itertools import combinations
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from exactprc.paper.cover import smallest_cover
+from exactprc.paper.algorithm import smallest_cover
 
 SETS = 8
 requirement_lists = st.lists(st.frozensets(st.integers(0, SETS - 1), max_size=4), max_size=14)

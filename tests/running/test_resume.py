@@ -12,8 +12,7 @@ from exactprc.errors import InputError, InputWarning
 from exactprc.jobs.analyze import analyze
 from exactprc.jobs.loading import load_study, make_study
 from exactprc.running import workers
-from exactprc.running.fingerprint import differences, fingerprint
-from exactprc.running.journal import Journal
+from exactprc.running.journal import Journal, differences, fingerprint
 from exactprc.running.resuming import CachePlace
 from exactprc.running.workers import Execution, Workers
 from tests.commands import refusal, run

@@ -97,4 +97,3 @@ def test_point_masses_and_dirichlet():
     law = parse_distribution("discrete(0.1: 1/4, 0.5: 3/4)")
     assert [cdf_bounds(law, Fraction(x))[0] for x in ("0", "0.1", "0.4", "0.5")] == [0, 0.25, 0.25, 1]
     assert mean(law) == Fraction(2, 5)
-    assert mean(parse_distribution("dirichlet(1, 3)")) == (0.25, 0.75)

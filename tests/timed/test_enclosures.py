@@ -10,9 +10,9 @@ from flint import fmpq
 from exactprc.errors import InputError
 from exactprc.model import masks
 from exactprc.solve.value import is_sharp
-from exactprc.timed import lumping, plan, uniformisation
+from exactprc.timed import plan, uniformisation
 from exactprc.timed.arithmetic import DOUBLES, LONG_DOUBLES, Balls
-from exactprc.timed.estimates import Course, risk_curve
+from exactprc.timed.estimates import Course
 from exactprc.timed.uniformisation import Uniformiser
 from tests.timed.chains import chain_text, encloses, random_chain, reference, timed
 
@@ -60,7 +60,7 @@ def test_a_stiff_chain(repair):
     rates = {(0, 1): 2 * point["fault"], (1, 2): point["fault"], (1, 0): point["repair"]}
     risk = reference(rates, 175200, [2])[0]
     assert is_sharp(instance.risk.enclose(12), 12) and encloses(instance.risk.enclose(12), risk)
-    assert risk_curve(instance.chain, [0, 0.5, 1]) == pytest.approx([0, risk / 2, risk], rel=1e-6, abs=0)
+    assert Course(instance.chain).curve(np.array([0, 0.5, 1])) == pytest.approx([0, risk / 2, risk], rel=1e-6, abs=0)
 
 
 def test_a_risk_far_below_what_floats_hold():
@@ -82,7 +82,7 @@ def test_components_that_are_alike_are_lumped(monkeypatch):
     truth, alike = reference(rates, Fraction(5), [3])[0], instance()
     assert alike.chain.layout.lumped.size == 5 and encloses(alike.risk.enclose(30), truth)
     # A guess that merges too much, as a clash of hashes would, is found out.
-    monkeypatch.setattr(lumping, "_refined", lambda first, columns, entry, kinds: kinds)
+    monkeypatch.setattr("exactprc.timed.chain._refined", lambda first, columns, entry, kinds: kinds)
     assert instance().chain.layout.lumped.size == 9 and encloses(instance().risk.enclose(30), truth)
 
 
