@@ -75,7 +75,7 @@ def _value(text: str) -> int | bool | str:
 
 
 def _is_record(value: Any) -> bool:
-    """A dataclass that has no `repr` of its own making, as a model has."""
+    """Whether it is a dataclass without a `repr` of its own making, such as a model has."""
     return isinstance(value, Displayed) or (is_dataclass(value) and vars(type(value))["__dataclass_params__"].repr)
 
 
@@ -107,7 +107,7 @@ def _brief(value: Any, room: int) -> str:
 
 
 def _fitting(texts: Iterable[str], room: int) -> list[str]:
-    """The first, and as many more as there is room for."""
+    """The first text, and as many more as there is room for."""
     found: list[str] = []
     for text in texts:
         room -= len(text) + 2

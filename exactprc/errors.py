@@ -2,8 +2,11 @@
 
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
+
+T = TypeVar("T")
 
 _MUTED = ContextVar("muted", default=False)
 
@@ -30,14 +33,19 @@ def warn(message: str) -> None:
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
+def muted() -> AbstractContextManager[None]:
+    """A block with no InputWarning from this thread. `warnings.catch_warnings` would change those of all threads."""
+    return holding(_MUTED, True)
+
+
 @contextmanager
-def muted() -> Iterator[None]:
-    """No InputWarning from this thread. `warnings.catch_warnings` would change the filters of all threads."""
-    token = _MUTED.set(True)
+def holding(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """A block in which the variable has this value, for this thread alone."""
+    token = variable.set(value)
     try:
         yield
     finally:
-        _MUTED.reset(token)
+        variable.reset(token)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -38,7 +38,10 @@ class Kind(NamedTuple):
 
 
 class Option(NamedTuple):
-    """`journal` is False if it changes no sample's result, or if the journal compares what is built from it."""
+    """The declaration of one option.
+
+    `journal` is False if it changes no sample's result, or if the journal compares what is built from it.
+    """
 
     kind: Kind
     metavar: str
@@ -77,7 +80,7 @@ def _axes(value: object, name: str) -> tuple[str, ...]:
 
 
 def _several(value: object, name: str, single: tuple[type, ...], example: str) -> tuple[Any, ...]:
-    """One value of a `single` type, or any number of them."""
+    """The value as a tuple, be it one of a `single` type or any number of them."""
     values = tuple(value) if isinstance(value, Iterable) and not isinstance(value, single) else (value,)
     for each in values:
         if not isinstance(each, single):
@@ -147,7 +150,7 @@ class Question(OptionGroup):
     )
 
     def updated(self, given: Mapping[str, Any]) -> Self:
-        """An effect replaces a property, and the reverse. A repair that a study asks for cannot be taken back."""
+        """A copy in which a given effect replaces a property, and the reverse. A repair cannot be taken back."""
         chosen = [key for key in ("effect", "property") if given.get(key) is not None]
         if len(chosen) == 2:
             raise InputError("give either an effect or a property, not both")

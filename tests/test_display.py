@@ -99,3 +99,9 @@ def test_the_results_of_the_other_jobs_fit_a_few_lines(tmp_path):
     ]
     for each in results:
         assert len(repr(each)) < 500 and type(each).__name__ in "".join(fromstring(each._repr_html_()).itertext())
+
+
+def test_an_explanation_shows_its_words():
+    model = exactprc.load_model(EXAMPLES / "models" / "detour.prism", effect="bad")
+    shown = "".join(fromstring(exactprc.explain(model, "s=1", {"p": "0.5", "q": "0.3"})._repr_html_()).itertext())
+    assert "s=1 is a cause at p=0.5, q=0.3" in shown and "These formulas hold" in shown

@@ -99,3 +99,12 @@ def test_no_file_is_written_twice_or_over_another_engines_results(study):
 def test_the_files_of_a_variant_are_protected_too(study):
     risk = ["risk", "m.prism", "--effect", "bad", "--param", "p=0.3,q=0.6", "--against", study, "--policy", "safest"]
     assert "also reads" in refusal(*risk, "--save-policy", "b.csv")
+
+
+@pytest.mark.parametrize("job", [exactprc.analyze, exactprc.check, exactprc.risk])
+def test_python_refuses_an_output_before_it_loads_the_model(tmp_path, job):
+    (tmp_path / "broken.prism").write_text("not a model")
+    (tmp_path / "study.toml").write_text('model = "broken.prism"\neffect = "bad"\n')
+    for report, why in (("no/page.html", "its folder does not exist"), ("broken.prism", "its study names it")):
+        with pytest.raises(exactprc.InputError, match=why):
+            job(tmp_path / "study.toml", report=tmp_path / report)

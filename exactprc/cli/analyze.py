@@ -3,9 +3,9 @@
 import argparse
 
 from exactprc.cli.arguments import check_outputs, digits_from, execution_from, options_from, study_from, written
+from exactprc.cli.check import CheckCommand
 from exactprc.cli.flags import add_digits, add_execution, add_measures, add_options, add_outputs, add_study
 from exactprc.cli.output import Output, json_object, show, study_json
-from exactprc.cli.repeating import CheckCommand
 from exactprc.jobs.analyze import AnalysisJob, paper_extras, study_to_search
 from exactprc.options import FindingsOptions
 from exactprc.paper.baselines import BASELINES

@@ -3,14 +3,13 @@
 import argparse
 
 from exactprc.cli.arguments import limits, shows_progress, study_from
-from exactprc.cli.flags import add_study, quantity
+from exactprc.cli.flags import add_number, add_study
 from exactprc.cli.output import Output, json_object
 from exactprc.compare.document import comparison_document
 from exactprc.compare.engines import DEFAULT_THRESHOLD, STORM_METHODS, Engine, Storm, ValueIteration
 from exactprc.errors import InputError
 from exactprc.files import check_new_folder
 from exactprc.jobs.compare import DEFAULT_BOUNDARIES, DEFAULT_TIME_LIMIT, DEFAULT_TOLERANCE, audit
-from exactprc.rationals import brief_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,22 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add("--threshold", type=float, metavar="T", help=f"vi stops at changes this small (default {DEFAULT_THRESHOLD:g})")
     add("--method", choices=STORM_METHODS, help="Storm's settings (default: default)")
-    add(
-        "--time-limit",
-        type=float,
-        default=DEFAULT_TIME_LIMIT,
-        metavar="SECONDS",
-        help="for each call of the engine (default %(default)s)",
-    )
-    add = parser.add_argument_group("the audit").add_argument
-    add(
-        "--tolerance",
-        type=quantity,
-        default=DEFAULT_TOLERANCE,
-        metavar="E",
-        help="the largest error that passes: absolute, or relative with a mission time "
-        f"(default {brief_text(DEFAULT_TOLERANCE)})",
-    )
+    add_number(group, "--time-limit", "SECONDS", DEFAULT_TIME_LIMIT, "for each call of the engine", float)
+    group = parser.add_argument_group("the audit")
+    passing = "the largest error that passes: absolute, or relative with a mission time"
+    add_number(group, "--tolerance", "E", DEFAULT_TOLERANCE, passing)
+    add = group.add_argument
     add("--stress", action="store_true", help="also try the engine on and beside boundaries where verdicts change")
     add("--boundaries", type=int, metavar="N", help=f"how many --stress looks for (default {DEFAULT_BOUNDARIES})")
     add("--save", metavar="DIR", help="save each disagreement as a self-contained case in this new folder")

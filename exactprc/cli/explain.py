@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> Output:
 
 
 def _model_and_point(arguments: argparse.Namespace) -> tuple[ParametricMDP, dict[str, Fraction]]:
-    """--const gives both: the values of the symbols are the point, and the others are built into the model."""
+    """The model and the point, both from --const: the symbols' values are the point, and the others are built in."""
     options = model_options(arguments)
     constants, limits = options["constants"], options["limits"]
     study = read_study_or_model(arguments.model, limits)

@@ -3,12 +3,14 @@
 import argparse
 from collections.abc import Collection
 from dataclasses import fields
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from exactprc.errors import InputError
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.options import LEVELS, SUBJECTS, Drawing, OptionGroup, Question, Rounding, Sampling, flag
+from exactprc.rationals import brief_text
 from exactprc.sampling.law_syntax import parse_quantity
 
 _FOR_SEARCH = ("validation", "validation_file", "delta")
@@ -134,7 +136,7 @@ def quantity(text: str) -> Any:
 
 
 class _Stating(argparse.Action):
-    """Stores the value, and notes in `repeated` if that displaces another."""
+    """An action that stores the value, and notes in `repeated` if that displaces another."""
 
     def __call__(self, _: argparse.ArgumentParser, arguments: argparse.Namespace, value: Any, *__: Any) -> None:
         if getattr(arguments, self.dest) not in (None, value):
@@ -145,3 +147,9 @@ class _Stating(argparse.Action):
 class _OnlyForSearch(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
         raise InputError(f"{self.option_strings[0]} has no meaning here: only analyze searches and then validates")
+
+
+def add_number(section: Any, name: str, metavar: str, default: Fraction | int, help: str, type: Any = quantity) -> None:
+    """Add a flag that takes a number, with its default at the end of its help."""
+    text = f"{help} (default {brief_text(default)})"
+    section.add_argument(name, type=type, default=default, metavar=metavar, help=text)

@@ -65,7 +65,7 @@ def json_object(result: object, digits: int | None = None) -> dict[str, Any]:
 
 
 def to_json(value: Any, digits: int = 0) -> Any:
-    """Fractions become exact text, and the fields that hold bounds decimals rounded outwards."""
+    """The value as JSON data: fractions as exact text, and the fields that hold bounds as decimals rounded outwards."""
     if is_dataclass(value):
         names = [field.name for field in fields(value) if field.metadata.get("json", True)]
         return {key: each for name in names for key, each in _field_json(value, name, digits).items()}

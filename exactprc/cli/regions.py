@@ -4,12 +4,11 @@ import argparse
 from collections import Counter
 
 from exactprc.cli.arguments import protect_inputs, shows_progress, study_from
-from exactprc.cli.flags import add_set, add_study, quantity
+from exactprc.cli.flags import add_number, add_set, add_study
 from exactprc.cli.main import INTERRUPTED
 from exactprc.cli.output import FORMAT, Output, to_json
 from exactprc.document.blocks import Verbatim
 from exactprc.jobs.regions import DEFAULT_SECONDS, DEFAULT_WIDTH, find_regions
-from exactprc.rationals import brief_text
 from exactprc.regions.document import enclosure_texts, regions_document
 from exactprc.regions.results import VERDICTS
 from exactprc.sampling.law_syntax import assignments
@@ -20,21 +19,10 @@ _DIGITS = 17
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study(parser)
     add_set(parser, "the set", required=True)
-    add = parser.add_argument_group("regions").add_argument
-    add(
-        "--width",
-        type=quantity,
-        default=DEFAULT_WIDTH,
-        metavar="W",
-        help=f"stop when the enclosure is this narrow (default {brief_text(DEFAULT_WIDTH)})",
-    )
-    add(
-        "--seconds",
-        type=quantity,
-        default=DEFAULT_SECONDS,
-        metavar="S",
-        help=f"or after this time (default {DEFAULT_SECONDS})",
-    )
+    group = parser.add_argument_group("regions")
+    add_number(group, "--width", "W", DEFAULT_WIDTH, "stop when the enclosure is this narrow")
+    add_number(group, "--seconds", "S", DEFAULT_SECONDS, "or after this time")
+    add = group.add_argument
     add("--boxes", action="store_true", help="with --json, list every box")
     add("--picture", metavar="FILE", help="draw the regions and the samples (.png, .svg or .pdf)")
     add("--picture-axes", metavar="P,Q", help="one or two parameters to draw (default: those cut most often)")

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple, Protocol
+from itertools import accumulate
+from typing import Any, Protocol
 
 from exactprc.display import Displayed
 from exactprc.errors import InputError
@@ -109,27 +110,12 @@ def engine_flags(engine: Engine) -> list[str] | None:
     return ["--engine", "storm", "--method", engine.method] if type(engine) is Storm else None
 
 
-class _Matrix(NamedTuple):
-    """The edges as three parallel lists, and the first row of each state."""
-
-    rows: list[int]
-    targets: list[int]
-    probabilities: list[float]
-    starts: list[int]
-
-
-def _matrix(mdp: FloatMDP) -> _Matrix:
-    matrix, row = _Matrix([], [], [], []), 0
-    rows, targets, probabilities, starts = matrix
-    for choices in mdp.choices:
-        starts.append(row)
-        for choice in choices:
-            for target, probability in choice:
-                rows.append(row)
-                targets.append(target)
-                probabilities.append(probability)
-            row += 1
-    return matrix
+def _matrix(mdp: FloatMDP) -> tuple[list[int], list[int], list[float], list[int]]:
+    """The row, the target and the probability of each edge, and the first row of each state."""
+    choices = [choice for own in mdp.choices for choice in own]
+    rows = [row for row, choice in enumerate(choices) for _ in choice]
+    targets, probabilities = zip(*(edge for choice in choices for edge in choice), strict=True)
+    return rows, list(targets), list(probabilities), [0, *accumulate(map(len, mdp.choices[:-1]))]
 
 
 def _storm_model(stormpy: Any, mdp: FloatMDP | FloatCTMC) -> Any:

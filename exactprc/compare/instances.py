@@ -67,9 +67,9 @@ def rate_matrix(model: ParametricMDP, chain: Chain) -> ExactMDP:
 
 
 def instance_name(key: SampleKey, mdp: ExactMDP, time: Fraction | None = None) -> str:
-    """The name of an instance for other tools:
+    """The name of an instance for other tools, as in `search-7-3fa9c2d1b7`.
 
-    `search-7-3fa9c2d1b7`. The end is a hash of the numbered MDP, so results for other samples cannot pass.
+    The end is a hash of the numbered MDP, so results for other samples cannot pass.
     """
     support = mdp.support
     numbers = {state: number for number, state in enumerate(support.states)}

@@ -104,9 +104,9 @@ class Comparison(Displayed, leading=("engine", "agree", "samples", "max_error", 
     out_of_range: int
     wrong_verdicts: tuple[WrongVerdict, ...]
     faults: tuple[Fault, ...]
-    changes: tuple[str, ...] | None
-    exact_conclusion: Conclusion | None
-    engine_conclusion: Conclusion | None
-    stress: Stress | None
-    cases: tuple[str, ...]
+    changes: tuple[str, ...] | None = None
+    exact_conclusion: Conclusion | None = None
+    engine_conclusion: Conclusion | None = None
+    stress: Stress | None = None
+    cases: tuple[str, ...] = ()
     repairs: tuple[str, ...]

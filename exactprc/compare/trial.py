@@ -141,10 +141,7 @@ def judge(model: ParametricMDP, sample: str, point: dict[str, Fraction], instanc
 def wrong_verdicts(
     model: ParametricMDP, sample: str, point: dict[str, Fraction], instance: Instance, answers: Answers
 ) -> tuple[WrongVerdict, ...]:
-    """The verdicts that differ from the exact ones.
-
-    In the order of the states' names. To leave a state undecided is wrong as well.
-    """
+    """The verdicts that differ from the exact ones, by the states' names. To leave one undecided is wrong too."""
     found = []
     for state in sorted(answers.cause, key=model.valuations.__getitem__):
         exact, claimed = instance.verdict(state), answers.cause[state]
@@ -263,10 +260,5 @@ def summed(
         out_of_range=sum(trial.out_of_range for trial in trials),
         wrong_verdicts=tuple(wrong for trial in trials for wrong in trial.wrong),
         faults=tuple(trial.fault for trial in trials if trial.fault),
-        changes=None,
-        exact_conclusion=None,
-        engine_conclusion=None,
-        stress=None,
-        cases=(),
         repairs=model.source.repairs,
     )

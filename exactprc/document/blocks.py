@@ -21,6 +21,8 @@ class Code:
 
 @dataclass(frozen=True)
 class Strong:
+    """Words that stand out."""
+
     text: "Text"
 
 
@@ -33,7 +35,7 @@ class Aside:
 
 @dataclass(frozen=True)
 class Marked:
-    """Highlighted, and in square brackets."""
+    """Words that are highlighted, and in square brackets."""
 
     text: "Text"
 
@@ -50,6 +52,8 @@ Text: TypeAlias = str | Code | Strong | Aside | Marked | Figure | Sequence["Text
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Words that are wrapped to the width at hand."""
+
     text: Text
 
 
@@ -101,7 +105,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """The first cell of each row is its heading. Text leaves out a column that holds only figures."""
+    """Rows under column heads, each headed by its first cell. Text leaves out a column that holds only figures."""
 
     heads: Sequence[Text]
     rows: Sequence[Sequence[Text] | Row]
@@ -140,7 +144,7 @@ class Card:
 
 @dataclass(frozen=True)
 class Section:
-    """Left out if it holds nothing. `key` is its id on a page."""
+    """Blocks under a heading, which is left out if they are empty. `key` is its id on a page."""
 
     heading: str | None
     blocks: "Blocks"

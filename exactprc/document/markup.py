@@ -30,18 +30,22 @@ def _append(element: Element, content: Markup) -> None:
 
 
 def serialized(root: Element) -> str:
+    """The element as the text of HTML."""
     return tostring(root, encoding="unicode", method="html")
 
 
 def coordinate(value: float) -> str:
+    """A length for a picture, to one decimal."""
     return f"{value:.1f}".removesuffix(".0")
 
 
 def points(places: Iterable[tuple[float, float]]) -> str:
+    """The places as the `points` of a line."""
     return " ".join(f"{coordinate(x)},{coordinate(y)}" for x, y in places)
 
 
 def picture(width: float, height: float, description: str, *content: Markup) -> Element:
+    """An SVG element, with a description for those who cannot see it."""
     box = f"0 0 {coordinate(width)} {coordinate(height)}"
     return tag("svg", content, viewBox=box, width=width, height=height, role="img", aria_label=description)
 
@@ -52,4 +56,5 @@ def label(x: float, y: float, text: str, kind: str = "") -> Element:
 
 
 def captioned(caption: Markup, *content: Markup) -> Element:
+    """The content as a figure with this caption."""
     return tag("figure", content, tag("figcaption", caption))

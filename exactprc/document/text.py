@@ -14,7 +14,7 @@ _NARROWEST_COLUMN = 24
 
 
 class _LineWrapper(textwrap.TextWrapper):
-    """Also breaks a long state name, between two of its variables."""
+    """A wrapper that also breaks a long state name, between two of its variables."""
 
     wordsep_simple_re = re.compile(r"( +|(?<=,)(?=[^ 0-9]))")
 
@@ -117,7 +117,7 @@ def _fact(name: str, value: b.Text | b.Blocks, indent: str) -> list[str]:
 
 
 def _table(table: b.Table, indent: str) -> list[str]:
-    """Columns aligned to the left. A cell that would push the others past the margin gets lines of its own."""
+    """The lines of a table, aligned to the left. A cell that would push others past the margin gets its own lines."""
     rows = [each if isinstance(each, b.Row) else b.Row(each, None) for each in (table.heads, *table.rows)]
     texts = ([" ".join(plain(cell).splitlines()) for cell in row.cells] for row in rows)
     columns = [column for column in zip(*texts, strict=True) if any(column)]

@@ -1,15 +1,22 @@
-"""The one place where a file's bytes become text."""
+"""The one place where a file's bytes become text. It may be packed with gzip, xz or tar, as Storm's `.drn.gz` is."""
 
 import codecs
+import gzip
 import hashlib
+import io
+import lzma
 import os
 import re
+import tarfile
+import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike
-from exactprc.formats.archives import unpacked
 from exactprc.limits import DEFAULT_LIMITS, Limits
+from exactprc.words import shorten
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
@@ -35,6 +42,17 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _MOST_CONTROL_CODES = 0.04  # random bytes have 0.1
 # The five bytes that Windows leaves unassigned are letters in other code pages, so they must not be errors.
 _LEGACY_LETTERS = {byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0xA0)}
+
+_BLOCK, _FEED = 2**20, 2**13
+_NOT_PADDING = re.compile(rb"[^\0]")
+
+_TAR_HEADERS = 2**16
+"""Room beyond the limit for what an archive holds besides its file."""
+
+_UMB = (
+    "is in the binary format UMB, which is not read; convert it to DRN, with "
+    "`storm --explicit-umb m.umb --exportbuild m.drn` or `prism -importmodel m.umb -exportmodel m.drn`"
+)
 
 
 @dataclass(frozen=True)
@@ -134,3 +152,64 @@ def _wide_encoding(head: bytes) -> str | None:
     if first >= quarter > 0 and 2 * second > quarter:
         return "utf-32-be"
     return "utf-16-le" if second + fourth > first + third else "utf-16-be"
+
+
+def unpacked(data: bytes, path: PathLike, limits: Limits) -> tuple[bytes, str]:
+    """The content, and the name that it had before it was packed. Any other file comes back as it is."""
+    name = Path(path).name
+    too_large = limits.exceeded("max_file_bytes", f"the unpacked size in bytes of {path}")
+    try:
+        if data.startswith((b"\x1f\x8b", b"\xfd7zXZ\x00")):
+            content = bytearray()
+            for block in _gzip_blocks(data) if data[0] == 0x1F else _xz_blocks(data):
+                content += block
+                if len(content) > limits.max_file_bytes + _TAR_HEADERS:
+                    raise too_large
+            data, name = bytes(content), Path(path).stem
+        if data.startswith((b"ustar\x00", b"ustar  \x00"), 257):
+            with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+                member = _only_file(archive, path)
+                # tarfile stops in silence at a damaged header, and at the end of the first of two joined archives.
+                if data[archive.offset :].strip(b"\0"):
+                    raise tarfile.ReadError("more follows the end of the archive")
+                if member.size > limits.max_file_bytes:
+                    raise too_large
+                data, name = (archive.extractfile(member) or io.BytesIO()).read(), member.name
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, tarfile.TarError) as error:
+        raise InputError(f"{path} is packed with gzip, xz or tar, but is damaged or cut off: {error}") from None
+    if len(data) > limits.max_file_bytes:
+        raise too_large
+    return data, name
+
+
+def _gzip_blocks(data: bytes) -> Iterator[bytes]:
+    with gzip.open(io.BytesIO(data)) as stream:
+        while block := stream.read(_BLOCK):
+            yield block
+
+
+def _xz_blocks(data: bytes) -> Iterator[bytes]:
+    """The content of every stream. `lzma.open` ends in silence at the padding after one, and at a damaged one."""
+    position = 0
+    while position < len(data):
+        stream = lzma.LZMADecompressor(lzma.FORMAT_XZ)
+        while not stream.eof:
+            fed = data[position : position + _FEED] if stream.needs_input else b""
+            if stream.needs_input and not fed:
+                raise EOFError("it ends within a stream")
+            position += len(fed)
+            yield stream.decompress(fed, _BLOCK)
+        following = _NOT_PADDING.search(data, position - len(stream.unused_data))
+        position = following.start() if following else len(data)
+
+
+def _only_file(archive: tarfile.TarFile, path: PathLike) -> tarfile.TarInfo:
+    # macOS adds a file of attributes, named ._NAME, to each.
+    members = [each for each in archive if each.isfile() and not PurePosixPath(each.name).name.startswith("._")]
+    names = [PurePosixPath(each.name).name for each in members]
+    if "index.json" in names and any(name.endswith(".bin") for name in names):
+        raise InputError(f"{path} {_UMB}")
+    if len(members) != 1:
+        listing = f" ({shorten(', '.join(map(repr, names)), 200)})" if names else ""
+        raise InputError(f"{path} is an archive of {len(members)} files{listing}; take out the one to be read")
+    return members[0]

@@ -139,7 +139,7 @@ class Expectation:
         return Match(statement, found, uncovered, self._assumption(compared), merged if is_named else ignored + merged)
 
     def _among_fields(self, facts: Record, comparison: ModelMatch) -> tuple[Fields, Fields]:
-        """The certificate's and the auditor's. Like any setting, it is required if the caller states it."""
+        """The certificate's `among` and the auditor's. Like any setting, it is required if the caller states it."""
         key = Field(flag("among"), Weight.SUBSTANCE if "among" in self._stated else Weight.SETTING)
         stated, own = facts.get("among"), self._stated.get("among", self._options.finding.among)
         return (
@@ -179,7 +179,7 @@ class Expectation:
         return bare, False
 
     def _confirm_wording(self, facts: Record, certified: checker.Model) -> None:
-        """Whoever checks the certificate alone reads its own words for the model, so they too must give that model."""
+        """Refuse a certificate whose own words, which are all that the checker shows, give another model."""
         with located("with the effect, constants and policy that the certificate names", ", "):
             for each in ModelMatch(certified, self._as_named(facts, {})).differences("the model"):
                 if each.weight != Weight.LABEL:
@@ -239,7 +239,7 @@ def _tolerated(found: Iterator[Difference]) -> list[Difference]:
 
 
 def _sample_fields(facts: Record, certified: checker.Model, sampled: Study | Batch) -> tuple[Fields, Fields]:
-    """The certificate's and the auditor's, from the settings that the writer would give the auditor's samples."""
+    """The certificate's fields on samples, and those that the writer would give the auditor's samples."""
     kind, stated, point = facts["kind"], settings_of(facts), None
     streams: list[Stream]
     if isinstance(sampled, Batch):
@@ -297,6 +297,6 @@ def _laws(facts: Record) -> list[list[StatedLaw]]:
 
 
 def _parameters(facts: Record) -> list[str]:
-    """A law makes a parameter of its name, whether or not the certificate says that it took the name over."""
+    """The names that the certificate keeps symbolic: those that it took over, and all that have a law."""
     drawn = (name for laws in _laws(facts)[:1] for names, _, _ in laws for name in names)
     return list(dict.fromkeys([*facts["source"]["taken_over"], *drawn]))

@@ -99,7 +99,7 @@ def batch_for(study: Study, given: Mapping[str, Any]) -> tuple[Batch, list[Claim
 
 
 def stated_batch(study: Study, given: Mapping[str, Any]) -> tuple[Batch, list[Claim | RiskLimit]]:
-    """As `batch_for`, but there may be no claim. `verify` compares a certificate with this."""
+    """The samples and the claims, of which there may be none. `verify` compares a certificate with these."""
     options = study.options.with_claims(given, has_threshold=study.model.source.threshold is not None)
     study = keeping(study, (each.cause for each in options.claims))
     claims = [_read_claim(study, each) for each in options.claims]

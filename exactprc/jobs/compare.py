@@ -75,7 +75,7 @@ def audit(
     progress: bool,
     limits: Limits,
 ) -> Comparison:
-    """`compare_engine` for a study that was loaded from `path`, whose model then goes into each saved case."""
+    """The audit of `compare_engine`, for a study from `path`, whose model then goes into each saved case."""
     tolerance = _tolerance(tolerance)
     boundaries = DEFAULT_BOUNDARIES if stress is True else settings.whole(stress or 0, "--stress", 0)
     workbench = Workbench(without_copies(study))

@@ -35,7 +35,8 @@ from exactprc.timed.instance import TimedInstance, TimedReachability
 from exactprc.words import shorten
 
 DEFAULT_TOP_STATES = 5
-# Measures come unasked up to so many states.
+# Measures come unasked up to so many states. The rule of cost cannot decide that: it looks at a sample's numbers, and
+# programs rely on the key `measures` being filled for the same models in every release, whatever their numbers.
 _MEASURED_INSTANCE = 500
 
 
@@ -155,6 +156,7 @@ def measure(
 
 
 def instance_at(model: ParametricMDP, point: Point) -> Instance:
+    """The instance at a point, with a warning if its effect cannot be reached."""
     instance = Instance(Instantiator(model)(point))
     if not instance.support.is_effect.any():
         warn_of_no_effect(model)
@@ -164,7 +166,7 @@ def instance_at(model: ParametricMDP, point: Point) -> Instance:
 def named_set(
     model: ParametricMDP, members: Iterable[str] | None, cause: str | None, supports: Iterable[Support]
 ) -> list[str] | None:
-    """None if neither is given. A `cause` must have the same first hits in all `supports`."""
+    """The names of the set's states, or None if none is given. A `cause` needs the same hits in all `supports`."""
     if cause is None:
         return None if members is None else [members] if isinstance(members, str) else list(members)
     if members:

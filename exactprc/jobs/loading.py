@@ -216,6 +216,7 @@ def exact_point(model: ParametricMDP, point: Sample | None) -> Point:
 
 
 def require_effect(model: ParametricMDP) -> None:
+    """Refuse what is no model, or is one without an effect."""
     if not isinstance(model, ParametricMDP):
         raise InputError("expected a model, as load_model and build_model give")
     if not model.source.effect:
@@ -223,7 +224,7 @@ def require_effect(model: ParametricMDP) -> None:
 
 
 def read_study_or_model(path: PathLike, limits: Limits) -> StudyFile:
-    """A model file counts as a study file that names it and says nothing else. Patterns are written out."""
+    """The study file with its patterns written out. A model file counts as one that names it and says nothing else."""
     file = read_as_study(path, limits)
     if file.distribution and file.distribution.needs_model:
         model_file = read_model(file.model, limits)

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 from exactprc.errors import InputError, located, suggestion, warn
 from exactprc.files import PathLike, check_outputs, write_text
-from exactprc.formats.policies.prism import LINE, strategy_rules
-from exactprc.formats.policies.rules import Rule, Valuation
+from exactprc.formats.policies.rules import LINE, Rule, Valuation, strategy_rules
 from exactprc.formats.policies.storm import scheduler_rules
 from exactprc.formats.policies.table import table_rules, table_text
 from exactprc.formats.study import SAFEST
@@ -49,7 +48,7 @@ def with_policy(
     centre: Callable[[], Centre],
     recipe: Recipe | None,
 ) -> ParametricMDP:
-    """Without a `recipe`, nothing is known of the model beyond what was built."""
+    """The model restricted to the policy, if there is one. Without a `recipe`, only what was built of it is known."""
     if policy is None:
         if at or save is not None:
             raise InputError(f"{'--policy-at' if at else '--save-policy'} goes with --policy")

@@ -26,9 +26,10 @@ from exactprc.sampling.study import Request
 
 @dataclass(frozen=True)
 class Recipe:
-    """`taken` names the doubles that stay symbolic. The laws of `file` are for plain names, without patterns.
+    """All that is needed to build the models of a study.
 
-    `inputs` are as in `Source`.
+    `taken` names the doubles that stay symbolic. The laws of `file` are for plain names, without patterns. `inputs` are
+    as in `Source`.
     """
 
     file: StudyFile
@@ -113,7 +114,7 @@ class Recipe:
         return replace(model, source=source)
 
     def opened(self, names: Collection[str]) -> Self:
-        """With these doubles as parameters, if they were fixed."""
+        """The recipe with these doubles as parameters, if they were fixed."""
         fixed = {name: text for name, text in self.file.constants.items() if name not in names}
         return replace(self, file=replace(self.file, constants=fixed), taken=(*self.taken, *names))
 
@@ -122,7 +123,7 @@ class Recipe:
         return self._asking(effect=None, property=None, time=None).build()
 
     def widest(self) -> ParametricMDP:
-        """Also from every initial state, and with the states that only other values of the parameters reach."""
+        """The `whole` model from every initial state, with the states that only other values of parameters reach."""
         everywhere = self._asking(initial=None)
         if fixed := [name for name in self.model_file.undefined_doubles if name in self.file.constants]:
             # A double that a guard reads cannot be a parameter.
@@ -154,7 +155,7 @@ def with_options(file: StudyFile, given: Mapping[str, Any]) -> StudyFile:
 def with_plain_names(
     file: StudyFile, model_file: ModelFile, path: PathLike, defined: Callable[[], Mapping[str, distributions.Defined]]
 ) -> StudyFile:
-    """With a law for each name that a pattern matches, and with the `defined` values in the laws `around` them."""
+    """The file with a law for each name that a pattern matches, and the `defined` values in laws `around` them."""
     if file.distribution is None:
         return file
     still_open = [name for name in model_file.undefined_doubles if name not in file.constants]

@@ -122,6 +122,7 @@ class RiskJob:
         )
 
     def document(self) -> Blocks:
+        """The result in words."""
         return risk_document(self._batch, self.result, self._designs)
 
     def write_files(self, table: PathLike | None, report: PathLike | None) -> None:

@@ -24,7 +24,7 @@ from exactprc.words import describe, shorten
 
 
 def build_with_tables(recipe: Recipe) -> tuple[Recipe, ParametricMDP, dict[Stream, Listed]]:
-    """A column of the search samples may take over a double that the model defines, as a distribution may."""
+    """The recipe, its model and its tables of samples. A column of search samples may take over a defined double."""
     file, limits, model = recipe.file, recipe.limits, recipe.build()
     sampling = file.options.sampling
     tables: dict[Stream, Listed] = {}

@@ -97,7 +97,7 @@ def _changed(study: Study, change: str | Mapping[str, object]) -> tuple[str, Stu
 
 
 def _other(study: Study, path: PathLike) -> tuple[str, Study]:
-    """A model takes the place of the study's. A study file keeps its own laws and constants."""
+    """The name and the study of `--against`: a model in place of the study's, or a study with its own laws."""
     name = str(path)
     if Path(path).suffix.lower() != ".toml":
         return name, _loaded(name, replace(_request(study), model=path))

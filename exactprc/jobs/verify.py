@@ -25,7 +25,7 @@ from exactprc.words import plural
 
 @dataclass(frozen=True)
 class Verification(Displayed, leading=("valid", "holds", "reason", "assumptions")):
-    """`claims` holds what was recomputed, with the keys of `verify --json`; or else `reason` says what is wrong.
+    """The result of `verify`: the `claims` as recomputed, with the keys of its JSON, or the `reason` to reject them.
 
     `holds` says that the certificate is valid, that none of its claims fails, and that it covers those of the study.
     """
@@ -161,7 +161,7 @@ def _sentence(text: str) -> str:
 
 
 def _require_settings(claims: Record, required: Mapping[str, Fraction]) -> None:
-    """A setting that the caller states must be the certificate's, with a study or without."""
+    """Refuse a certificate that lacks a setting which the caller states, with a study or without."""
     certified = {} if "point" in claims else settings_of(claims) | (claims["drawn"] or {})
     for key, wanted in required.items():
         if key not in certified:

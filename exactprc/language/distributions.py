@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import cache, partial, reduce
@@ -10,7 +10,7 @@ from random import Random
 
 from flint import fmpq
 
-from exactprc.errors import InputError
+from exactprc.errors import InputError, holding
 from exactprc.language.syntax import fold
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import ROUNDING_TOLERANCE, Command, Distribution, ModelType
@@ -24,27 +24,17 @@ StatedLaw = tuple[Sequence[str], str, Sequence[Fraction]]
 """The names, the keyword and the numbers of a law."""
 
 
-@contextmanager
-def only_constant_repairs() -> Iterator[None]:
+def only_constant_repairs() -> AbstractContextManager[None]:
     """Leave the rows that hold a parameter as they are written, as the models in certificates 1 and 2 have them."""
-    token = _WITH_PARAMETERS.set(False)
-    try:
-        yield
-    finally:
-        _WITH_PARAMETERS.reset(token)
+    return holding(_WITH_PARAMETERS, False)
 
 
-@contextmanager
-def under_laws(components: Iterable[Iterable[StatedLaw]]) -> Iterator[None]:
+def under_laws(components: Iterable[Iterable[StatedLaw]]) -> AbstractContextManager[None]:
     """Leave the rows that sum to 1 at all the values of this mixture, such as the shares of a Dirichlet law.
 
     They need no repair, and the samples of a check follow from the terms. Without a component, nothing changes.
     """
-    token = _POINTS.set([*map(_generic_point, components)] or _POINTS.get())
-    try:
-        yield
-    finally:
-        _POINTS.reset(token)
+    return holding(_POINTS, [*map(_generic_point, components)] or _POINTS.get())
 
 
 def _generic_point(laws: Iterable[StatedLaw]) -> dict[str, int]:

@@ -31,7 +31,7 @@ _TURN = Lock()
 
 @dataclass(frozen=True)
 class Bound:
-    """lower <= t* <= upper."""
+    """Two decimals that enclose the paper's t*: lower <= t* <= upper."""
 
     lower: Fraction
     upper: Fraction
@@ -131,7 +131,7 @@ def _round_down(samples: int, failures: int, risk: Fraction, places: int) -> Fra
 
 
 def _suggest_root(samples: int, failures: int, risk: Fraction, bits: int) -> Any:
-    """log T is concave in log t, so Newton's method climbs to the root from any start below it. Needs the turn."""
+    """A guess at the root, by Newton's method from below, as log T is concave in log t. It needs the turn."""
     mp, successes = _POINTS, samples - failures
     mp.prec = precision = bits + 2 * samples.bit_length() + 32
     offset = mp.log(_binomial(samples, failures)) + mp.log(risk.denominator) - mp.log(risk.numerator)

@@ -21,9 +21,10 @@ _RISK_DIGITS = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Tally:
-    """`holds[i][k]` is whether claim k holds at sample i. Each of `bounds` has the given `risk` of being too high.
+    """The counts of claims, and their `bounds`, each of which has the given `risk` of being too high.
 
-    `undecided` has the pairs (i, k) that a mission time's enclosures left open. They count as not holding.
+    `holds[i][k]` is whether claim k holds at sample i. `undecided` has the pairs (i, k) that a mission time's
+    enclosures left open. They count as not holding.
     """
 
     claims: tuple[Statement, ...]

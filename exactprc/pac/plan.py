@@ -18,7 +18,7 @@ LEAST_UP_TO = 1000
 
 @dataclass(frozen=True)
 class SampleSize:
-    """With `samples` samples, of which at most `failures` fail, the bound is at least `lower`."""
+    """A number of `samples` whose bound is at least `lower`, if at most `failures` of them fail."""
 
     samples: int
     failures: int
@@ -78,10 +78,11 @@ def samples_needed(bound: Fraction, risk: Fraction) -> int:
 
 
 def _sample_size(wanted: Fraction, failing: Callable[[int], int], risk: Callable[[int, int], Fraction]) -> SampleSize:
-    """More samples bring more failures, so the bound is a sawtooth, and bisection alone can miss the least size.
+    """The least size at which the bound is `wanted`, if so many samples are `failing`.
 
-    Each round finds the least size that the failures so far allow, and so never passes the answer. With a share close
-    to 1 - `wanted` the rounds creep, and bisection takes over.
+    More samples bring more failures, so the bound is a sawtooth, and bisection alone can miss the least size. Each
+    round finds the least size that the failures so far allow, and so never passes the answer. With a share close to
+    1 - `wanted` the rounds creep, and bisection takes over.
     """
 
     def suffices(samples: int, failed: int) -> bool:

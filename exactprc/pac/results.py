@@ -26,7 +26,7 @@ class Mend(Displayed):
 
 @dataclass(frozen=True, kw_only=True)
 class CheckedClaim(Displayed):
-    """A claim held at `count` samples, and so for `at_least` this share of the parameter values.
+    """The verdict on a claim that held at `count` samples, and so for `at_least` this share of the parameter values.
 
     It `holds` if that reaches the share `required`, or if none is, if it held at every sample. `counterexample` is the
     first sample at which it did not. Samples that are `undecided` count as not holding.

@@ -95,6 +95,7 @@ def validate(study: Study, causes: Sequence[States], outcomes: Sequence[Outcome]
 def score_causes(
     model: ParametricMDP, sets: Sequence[States], outcomes: Iterable[Outcome], bound: BoundOfCount
 ) -> list[Cause]:
+    """Each set with its counts over the outcomes, and the `bound` of each count."""
     statewise: Counter[int] = Counter()
     joint: Counter[int] = Counter()
     for outcome, times in Counter(outcomes).items():
@@ -138,7 +139,7 @@ def _is_frequent(study: Study, count: int) -> bool:
 
 @dataclass(frozen=True)
 class Cover:
-    """`chosen` holds positions of sets. It is irredundant even where it is not known to be `smallest`."""
+    """The positions of the `chosen` sets. It is irredundant even where it is not known to be `smallest`."""
 
     chosen: tuple[int, ...]
     smallest: bool
@@ -198,7 +199,7 @@ def _pruned(chosen: int, needs: list[int], costs: Sequence[int]) -> int:
 
 
 def _least_cost(needs: list[int], costs: Sequence[int]) -> int:
-    """Requirements that share no set each need one of their own."""
+    """A lower bound on the cost of a cover: requirements that share no set each need one of their own."""
     used = total = 0
     for need in needs:
         if not need & used:

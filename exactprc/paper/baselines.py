@@ -85,7 +85,7 @@ def baseline_causes(workers: Workers, name: str, points: Sequence[Point]) -> lis
 
 
 def score_baseline(selection: Selection, workers: Workers, name: str, points: Sequence[Point]) -> Baseline:
-    """The same fresh samples and the same relevant states as for our answer, so that `covered` means the same."""
+    """The baseline's score, on the fresh samples and relevant states of our answer so that the two compare."""
     causes = baseline_causes(workers, name, points)
     outcomes = score(workers, "validation", selection.relevant, causes, f"validation of {name}")
     return Baseline(name, len(points), validate(selection.study, causes, outcomes))

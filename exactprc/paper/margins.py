@@ -34,7 +34,7 @@ _MOST_TIES = 8
 
 
 class CloseCall(NamedTuple):
-    """lower <= w_c - q(s0) <= upper for `state` at one sample."""
+    """Bounds on the margin w_c - q(s0) of `state` at one sample."""
 
     stream: Stream
     sample: int
@@ -88,7 +88,7 @@ def _closest_call(members: States, workbench: Workbench, task: tuple[Stream, int
 
 
 def _rough(stage: Stage, state: int) -> tuple[Fraction, Fraction]:
-    """From W and V alone: q(s0) lies below V(s0), by at most V(c) - W(c)."""
+    """Bounds on a margin from W and V alone: q(s0) lies below V(s0), by at most V(c) - W(c)."""
     overall_low, overall_high = stage.max_risk.bounds_at(INITIAL)
     least, most = stage.min_risk.bounds_at(state)[0], stage.max_risk.bounds_at(state)[1]
     return to_fraction(least - overall_high), to_fraction(most - overall_low)

@@ -19,7 +19,7 @@ from exactprc.running.workers import Workers
 from exactprc.sampling.study import Stream, Study, sample_name
 from exactprc.solve.value import Value
 
-# Measures come unasked up to so many states. Beside the many samples of a study they weigh less.
+# As for one instance in `jobs/instance.py`, but beside the many samples of a study the measures weigh less.
 _MEASURED_STUDY = 2000
 
 DEFAULT_TOP = 20

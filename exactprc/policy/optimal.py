@@ -27,7 +27,9 @@ from exactprc.rationals import Point
 from exactprc.solve.enclosure import EXACT
 from exactprc.solve.reachability import risk
 
-# Up to these sizes exact values are quick. A limit on time would make the policy depend on the machine.
+# Up to these sizes exact values are quick. They cannot give way to the rule in `solve/cost.py`, whose estimates are
+# tuned from time to time: the side on which a model falls decides near ties, and whether its policy is called optimal
+# or within GAP of it. Both are in stored results, and `verify --model` must choose the same policy again.
 _EXACT_EDGES = 10_000
 _EXACT_COMPONENT = 200
 

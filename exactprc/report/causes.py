@@ -96,7 +96,7 @@ def _causes(found: Causes[Value]) -> Blocks:
 
 
 def _listed(states: Sequence[str], most: int = WIDTH) -> str:
-    """As many of them as fit in a few lines."""
+    """The set in words, with as many of its states as fit in a few lines."""
     return set_text(states, min(most, max(1, 3 * WIDTH // (len(states[0]) + 4))))
 
 

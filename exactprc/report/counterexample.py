@@ -96,7 +96,7 @@ def _failure(claim: CheckedClaim, example: Counterexample, has_choices: bool) ->
 
 
 def _probability(value: Interval) -> str:
-    """The lower end, marked if it is cut short."""
+    """The lower end as text, marked if it is cut short."""
     text = brief_text(value.lower)
     mantissa, e, exponent = text.partition("e")
     return text if value.lower == value.upper else f"{mantissa}...{e}{exponent}"
@@ -113,7 +113,7 @@ def _policy_heading(example: Counterexample) -> str:
 
 
 def _path_line(example: Counterexample, start: str) -> str:
-    """`s=0 [go] s=2 > s=3`. Actions are shown where they have a name."""
+    """The path in a line, as in `s=0 [go] s=2 > s=3`. Actions are shown where they have a name."""
     words = [start]
     for position, text in path_steps(example.path, {example.path[-1]}, around=6):
         action = example.actions[position - 1].partition("#")[0] if position > 0 else ""

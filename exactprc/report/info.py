@@ -41,7 +41,7 @@ def info_document(
 
 
 def _state(model: ParametricMDP, state: int) -> str:
-    """Its name, with spaces if it is so long that a line must break."""
+    """The state's name, with spaces if it is so long that a line must break."""
     name = model.state_name(state)
     return name if len(name) <= _LONGEST_WORD else name.replace(",", ", ")
 

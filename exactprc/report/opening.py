@@ -40,7 +40,7 @@ def assumptions(model: ParametricMDP) -> Blocks:
 
 
 def merged_hits(model: ParametricMDP) -> list[str]:
-    """That a tree forgets, if a cause can depend on it: late hits, which raise the risk less, join early ones."""
+    """The caution that a tree forgets, if it does: late hits, which raise the risk less, then join early ones."""
     if model.mission_time is None or not (model.tree and model.tree.forgotten):
         return []
     forgotten = plural(len(model.tree.forgotten), "element")
@@ -58,7 +58,7 @@ def priors(distribution: Mixture | None) -> Blocks:
 
 
 def repairs(model: ParametricMDP) -> Blocks:
-    """That the model was repaired, if it was, with the first repair."""
+    """A sentence on the model's repairs, with the first of them; None if it has none."""
     made = model.source.repairs
     return Paragraph(f"The result is for a repaired model ({plural(len(made), 'repair')}): {made[0]}") if made else None
 

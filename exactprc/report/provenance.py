@@ -52,7 +52,7 @@ def check_provenance(study: Batch, certificate: Certificate | None) -> Blocks:
 
 
 def batch_origin(batch: Batch) -> Text:
-    """Where its samples come from."""
+    """Words on where the samples of a batch come from."""
     return "the one instance: no parameter varies" if batch.is_one_instance else _origin(batch.points)
 
 

@@ -96,7 +96,7 @@ def gradient(
 
 
 def _partials(operation: str, operands: list[fmpq], value: fmpq) -> Sequence[fmpq]:
-    """By each operand. At a kink they are those of the first branch, and steps are flat."""
+    """The derivative by each operand. At a kink it is that of the first branch, and steps are flat."""
     a, b = operands[0], operands[-1]
     match operation:
         case "add":

@@ -189,5 +189,5 @@ def _probabilities(model: ParametricMDP) -> set[str]:
 
 
 def _weight(shares: Shares, own: _Column) -> float:
-    """The shares of a whole move together. With these weights, their parts add up to that of a Dirichlet law."""
+    """The weight of a parameter's variance, with which the shares of a whole add up to that of a Dirichlet law."""
     return max(1 - float(own.values.mean()), 0) if own.parameter in shares.groups else 1

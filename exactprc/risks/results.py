@@ -76,10 +76,11 @@ class Lever:
 
 @dataclass(frozen=True)
 class Driver(Displayed):
-    """`elasticity` is the median of d log risk / d log parameter, and `spread` its share of the variance of log risk.
+    """How much one parameter moves the risk.
 
-    `halved` is the factor on the risk when the parameter is halved. It is None for the weaker of many parameters, and
-    where the model would be ill formed. `spread` is None if the risk does not vary.
+    `elasticity` is the median of d log risk / d log parameter, and `spread` its share of the variance of log risk, or
+    None if the risk does not vary. `halved` is the factor on the risk when the parameter is halved. It is None for the
+    weaker of many parameters, and where the model would be ill formed.
     """
 
     elasticity: Fraction

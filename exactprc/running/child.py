@@ -24,6 +24,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def send(stream: IO[bytes], *messages: bytes) -> None:
+    """Write each message after its length."""
     for message in messages:
         stream.write(len(message).to_bytes(8))
         stream.write(message)
@@ -31,6 +32,7 @@ def send(stream: IO[bytes], *messages: bytes) -> None:
 
 
 def receive(stream: IO[bytes]) -> bytes:
+    """The next message that `send` wrote. A stream that ends within one raises EOFError."""
     head = stream.read(8)
     message = stream.read(int.from_bytes(head))
     if len(head) < 8 or len(message) < int.from_bytes(head):
@@ -39,7 +41,7 @@ def receive(stream: IO[bytes]) -> bytes:
 
 
 def serve() -> None:
-    """The messages are the study, then for each chunk its function (empty if unchanged) and its tasks."""
+    """Answer the parent's messages: the study, then for each chunk its function (empty if unchanged) and tasks."""
     orders, replies = _take_pipes()
     inbox: SimpleQueue[bytes] = SimpleQueue()
     _die_with_parent()
@@ -68,7 +70,7 @@ def serve() -> None:
 def _answer(
     workbench: Workbench, function: Callable[[Workbench, Any], Any], tasks: Sequence[Any], seconds: float
 ) -> Reply:
-    """A chunk that grows too long or large is cut short, for its length was only a guess from earlier tasks."""
+    """The reply to a chunk. One that grows too long or large is cut short, for its length was only a guess."""
     results: list[bytes] = []
     warned: dict[int, list[tuple[str, type[Warning]]]] = {}
     size, start = 0, time.perf_counter()
@@ -110,7 +112,7 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _listen(orders: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
-    """The pipe ends when the parent does, however it was stopped."""
+    """Pass each message on, and exit when the pipe ends, as it does with the parent however that was stopped."""
     try:
         while True:
             inbox.put(receive(orders))
@@ -119,7 +121,7 @@ def _listen(orders: IO[bytes], inbox: SimpleQueue[bytes]) -> None:
 
 
 def _die_with_parent() -> None:
-    """`_listen` has to wait for the end of a long call into flint; the kernel does not."""
+    """Have the kernel end this process with its parent. `_listen` has to wait for a long call into flint."""
     if sys.platform == "linux":
         with suppress(ImportError, OSError, AttributeError):
             import ctypes

@@ -95,7 +95,7 @@ class Cluster:
             )
 
     def _check_versions(self) -> None:
-        """Every chunk checks again, for workers that join later."""
+        """Refuse workers with another version. Every chunk checks again, for workers that join later."""
         advice = f"the scheduler and each worker need exactprc {version.VERSION}"
         with self._failing("cannot run exactprc through", f"; {advice}"):
             faults = self._client.run(
@@ -108,7 +108,7 @@ class Cluster:
                 raise InputError(f"cannot use the Dask worker at {worker}: {reason}")
 
     def _disconnect(self) -> None:
-        """Not every call of Dask's has a time limit, and the scheduler may be out of reach."""
+        """Take leave within a time limit, which not every call of Dask's has. The scheduler may be out of reach."""
         farewell = threading.Thread(target=self._take_leave, daemon=True)
         farewell.start()
         farewell.join(2 * _FAREWELL_SECONDS)
@@ -122,7 +122,7 @@ class Cluster:
 
     @contextmanager
     def _failing(self, what: str, advice: str = "") -> Iterator[None]:
-        """Dask raises errors of many types, plain Exception among them."""
+        """A block whose errors become WorkersLost. Dask raises many types, plain Exception among them."""
         try:
             warnings.filterwarnings("ignore", "Sending large graph")  # to undo that would not be safe in threads
             yield
@@ -137,7 +137,7 @@ def _reason(error: BaseException) -> str:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Dask logs a traceback for each failure that is reported here in a sentence."""
+    """A block in which Dask logs no traceback for the failures that are reported here in a sentence."""
     logger = logging.getLogger("distributed")
     loggers = [logger, logger.getChild("client")]
     levels = [each.level for each in loggers]

@@ -50,6 +50,7 @@ _BATCH = 10_000
 
 
 def fingerprint(study: Sampled) -> Fingerprint:
+    """All that must be the same for the saved samples of one run to serve another."""
     model, source = study.model, study.model.source
     constants = ",".join(f"{name}={value}" for name, value in sorted(source.constants.items()))
     return {
@@ -62,15 +63,15 @@ def fingerprint(study: Sampled) -> Fingerprint:
         "the repairs": digest(source.repairs),
         "the question": _shown(json.dumps(source.question(), sort_keys=True) if source.question() else "none"),
         _BUILT: _structure(model),
-        **{name: _shown_option(value) for name, value in study.options.journaled()},
-        "--beta": _shown_option(study.beta),
-        **({"--delta": _shown_option(study.delta)} if isinstance(study, Study) else {}),
+        **{name: _shown(value) for name, value in study.options.journaled()},
+        "--beta": _shown(study.beta),
+        **({"--delta": _shown(study.delta)} if isinstance(study, Study) else {}),
         **{name: part for stream in study.streams.items() for name, part in _samples(*stream).items()},
     }
 
 
 def differences(old: Fingerprint, new: Fingerprint) -> list[str]:
-    """`--seed (was 1, now 2)`, for each part that differs. The list is empty only if the two are equal."""
+    """A text such as `--seed (was 1, now 2)` for each part that differs; none only if the two are equal."""
     changed = [name for name in new if name in old and old[name] != new[name]]
     if _BUILT in changed and _MAKE_THE_MODEL.intersection(changed):
         changed.remove(_BUILT)
@@ -80,6 +81,7 @@ def differences(old: Fingerprint, new: Fingerprint) -> list[str]:
 
 
 def digest(values: Iterable[object]) -> str:
+    """The SHA-256 of the values as JSON."""
     hashed, rest = hashlib.sha256(), iter(values)
     while batch := list(islice(rest, _BATCH)):
         hashed.update(json.dumps(batch, default=_plain, sort_keys=True, check_circular=False).encode())
@@ -87,10 +89,6 @@ def digest(values: Iterable[object]) -> str:
 
 
 def _shown(value: object) -> str:
-    return f"{digest([value])} {shorten(str(value))}"
-
-
-def _shown_option(value: object) -> str:
     if isinstance(value, list):
         return digest(value)
     text = brief_text(value) if isinstance(value, Fraction) else ",".join(value) if isinstance(value, tuple) else value
@@ -98,7 +96,7 @@ def _shown_option(value: object) -> str:
 
 
 def _structure(model: ParametricMDP) -> str:
-    """Without the commands' origins, which have the name of the file as it was typed.
+    """A digest of the built model, without the commands' origins, which name the file as it was typed.
 
     The names of the states count, since they order the candidates that saved results refer to by position.
     """
@@ -147,7 +145,7 @@ class NotAJournal(Exception):
 
 
 class Journal:
-    """Opening one locks the file, and changes nothing in it. `fingerprint` is None if it has none intact."""
+    """An open journal, which is locked and as yet unchanged. `fingerprint` is None if it has none intact."""
 
     def __init__(self, path: Path, *, create: bool = True) -> None:
         self.path = path
@@ -221,7 +219,7 @@ class Journal:
             self._writer.join()
 
     def _keep_writing(self) -> None:
-        """In a thread, so that a finished sample is saved while a long one runs, and Ctrl-C tears no line."""
+        """Write what is recorded, from a thread: a sample is saved while a long one runs, and Ctrl-C tears no line."""
         try:
             while not self._stop.wait(_FLUSH_SECONDS):
                 self._flush()

@@ -135,7 +135,7 @@ class _Worker(threading.Thread):
 
 
 def _launch() -> subprocess.Popen[bytes]:
-    """In a process group of its own, Ctrl-C does not reach a worker: the parent alone decides how to stop."""
+    """A new worker in a process group of its own, out of reach of Ctrl-C: the parent alone decides how to stop."""
     try:
         return subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
@@ -150,7 +150,7 @@ def _launch() -> subprocess.Popen[bytes]:
 
 
 def _kill(process: subprocess.Popen[bytes]) -> None:
-    """With whatever it has started."""
+    """Kill the process, with whatever it has started."""
     with suppress(OSError):
         if sys.platform == "win32":
             process.kill()

@@ -59,6 +59,7 @@ def fulfil(wanted: str, token: str, study: bytes, function: bytes, tasks: bytes)
 
 
 def dismiss(token: str, only_if_idle: bool = False) -> None:
+    """Close the pool of the run that `token` names."""
     with _lock:
         if not only_if_idle:
             _ended.append(token)

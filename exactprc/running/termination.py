@@ -20,7 +20,7 @@ class _Terminated(BaseException):
 
 @contextmanager
 def tidy_termination() -> Iterator[None]:
-    """SIGTERM unwinds the block, and then has its usual effect. A handler of the caller's own is left alone."""
+    """A block that SIGTERM unwinds before it has its usual effect. A handler of the caller's own is left alone."""
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
         yield
         return

@@ -128,7 +128,7 @@ class Workers:
         missing = [index for index, own in tasks if not readings.keys() <= own.keys()]
         is_timed = self.study.model.mission_time is not None and all(each.timed for each in readings.values())
         takes = {name: each.timed if is_timed and each.timed else each.take for name, each in readings.items()}
-        take = partial(_take, Workbench.timed if is_timed else Workbench.instance, stream, takes)
+        take = partial(_take, is_timed, stream, takes)
         fresh = self._compute(take, tasks, missing, record)
         results = (own if readings.keys() <= own.keys() else next(fresh) for _, own in tasks)
         read: dict[str, list[Any]] = {name: [] for name in readings}
@@ -169,7 +169,7 @@ class Workers:
             yield result
 
     def _pool_pays(self, done: int, first: float, later: float, left: int) -> bool:
-        """The `first` task also pays for imports and the graph, so the rest are judged by the `later` ones."""
+        """Whether to start processes. The `first` task also pays for imports, so the `later` ones judge the rest."""
         if min(self._jobs, left) < 2:
             return False
         if self.execution.jobs or len(self.study.model.valuations) >= _LARGE_MODEL_STATES:
@@ -185,14 +185,11 @@ class Workers:
 
 
 def _take(
-    make: Callable[[Workbench, Stream, int], object],
-    stream: Stream,
-    takes: Mapping[str, Callable[[Any], Any]],
-    workbench: Workbench,
-    task: tuple[int, dict[str, Any]],
+    is_timed: bool, stream: Stream, takes: Mapping[str, Any], workbench: Workbench, task: tuple[int, dict[str, Any]]
 ) -> dict[str, Any]:
+    """The readings of one sample: those that are known, and those that were missing."""
     index, known = task
-    instance = make(workbench, stream, index)
+    instance = workbench.timed(stream, index) if is_timed else workbench.instance(stream, index)
     return known | {name: take(instance) for name, take in takes.items() if name not in known}
 
 

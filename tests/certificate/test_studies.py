@@ -39,12 +39,7 @@ FILES = {
 pytestmark = pytest.mark.filterwarnings("ignore::exactprc.InputWarning")
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    for name, text in FILES.items():
-        (tmp_path / name).write_text(text)
-    return tmp_path
+pytestmark = pytest.mark.usefixtures("folder")
 
 
 def certify(command, study, *flags):

@@ -1,3 +1,4 @@
+import re
 import shlex
 from fractions import Fraction
 
@@ -142,3 +143,13 @@ def test_the_canonical_cause_is_worded_as_a_condition(rounds):
 )
 def test_a_mistyped_flag_gets_a_suggestion(arguments, words):
     assert words in refusal(*arguments)
+
+
+def test_a_counterexample_names_whole_parameters(tmp_path):
+    names = [f"a_parameter_with_a_long_name_{i}" for i in range(12)]
+    declared, chance = " ".join(f"const double {name};" for name in names), "*".join(names)
+    model = f"dtmc {declared} module m s:[0..2]; [] s=0 -> {chance}:(s'=1) + 1-{chance}:(s'=2); endmodule"
+    (tmp_path / "m.prism").write_text(model)
+    flags = ("--effect", "s=1", "--param", "*=uniform(0.8,0.9)", "--samples", 2, "--risk-at-most", "0.001")
+    shown = " ".join(run("check", tmp_path / "m.prism", *flags).out.split())
+    assert re.search(r"sample 1 \((a_parameter_with_a_long_name_\d=0\.\d+, ){4}and 8 more\)", shown)

@@ -1,6 +1,8 @@
 from fractions import Fraction
 
 import exactprc
+from exactprc.paper.baselines import baseline_points
+from exactprc.running.workbench import Workbench
 from tests.experiments.__main__ import main
 from tests.experiments.sweep import FRESH_SEED, GRIDS, Design, sweep
 
@@ -16,6 +18,15 @@ def test_reusing_samples_gives_what_separate_analyses_give():
         assert (trial.analysis.causes, trial.analysis.zeta) == (alone.causes, alone.zeta)
         assert trial.fresh.covered == alone.validation.covered / 20
         assert trial.fresh.held == tuple(cause.count / 20 for cause in alone.validation.causes)
+
+
+def test_each_sample_is_solved_once(monkeypatch):
+    made, guided = [], Workbench.guided
+    monkeypatch.setattr(Workbench, "guided", lambda self, mdp: made.append(mdp) or guided(self, mdp))
+    design = Design(sizes=(4, 6), repetitions=1, fresh=5, compared_at=6)
+    sweep("one-way", design)
+    points = baseline_points(exactprc.load_study(GRIDS["one-way"]), ["mean", "vertices"])
+    assert len(made) == 6 + 5 + sum(map(len, points.values()))
 
 
 def test_the_quick_run_writes_tables_and_plots(tmp_path, capsys):

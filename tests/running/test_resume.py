@@ -84,6 +84,26 @@ def test_resuming_for_other_output_solves_only_for_an_analysis_that_was_not_made
     assert study.solved == left
 
 
+def test_resuming_for_other_output_takes_only_the_readings_that_are_missing(study, monkeypatch):
+    take, taken = workers._take, []
+
+    def noted(is_timed, stream, takes, workbench, task):
+        def noting(name, instance):
+            taken.append((stream, task[0], name))
+            return takes[name](instance)
+
+        return take(is_timed, stream, {name: partial(noting, name) for name in takes}, workbench, task)
+
+    monkeypatch.setattr(workers, "_take", noted)
+    whole = study.run("--json").out
+    needed = sorted(taken)
+    taken.clear()
+    study.interrupt(30)
+    before = len(taken)
+    assert study.run("--resume", "--json").out == whole
+    assert before > 30 and sorted(taken) == needed
+
+
 def test_nothing_to_resume(study, tmp_path):
     for flags in ((), ("--checkpoint", tmp_path / "journal")):
         assert "nothing to resume" in study.run("--resume", *flags).err

@@ -20,7 +20,7 @@ _GAP, _LANE = 44, 14
 
 @dataclass(frozen=True)
 class Placement:
-    """`centres` are those of the boxes. A route lists the points of an edge, from its source to its target."""
+    """The `centres` of the boxes, and for each edge the points of its route from its source to its target."""
 
     width: float
     height: float
@@ -29,7 +29,7 @@ class Placement:
 
 
 def layered(successors: Mapping[int, Iterable[int]], box_width: float) -> Placement:
-    """Edges point down, but for those that close a loop. A long edge has a lane in each layer that it passes."""
+    """A placement in which edges point down, unless they close a loop. A long edge has a lane in each layer."""
     graph = nx.DiGraph({state: list(targets) for state, targets in successors.items()})
     finish = {state: i for i, state in enumerate(nx.dfs_postorder_nodes(graph, INITIAL))}
     downward = {edge: tuple(sorted(edge, key=lambda state: (-finish.get(state, -1), state))) for edge in graph.edges}
@@ -71,7 +71,7 @@ def layered(successors: Mapping[int, Iterable[int]], box_width: float) -> Placem
 def _offsets(
     layers: Sequence[list[Hashable]], links: nx.DiGraph, widths: Mapping[Hashable, float]
 ) -> dict[Hashable, float]:
-    """Sweep down and up, and order each layer by the mean place of its neighbours in the one before."""
+    """The place of each item in its layer, after sweeps that order it by the mean place of its neighbours."""
     offsets = dict.fromkeys(widths, 0.0)
     down, up = (layers, links.pred), (layers[::-1], links.succ)
     for sweep, neighbours in (down, up, down, up, down):

@@ -28,7 +28,7 @@ class Window(NamedTuple):
 
 
 class Map:
-    """There is a column and a row for each value that occurs. A cell stands for all the states with its two values."""
+    """A grid with a column and a row for each value that occurs. A cell stands for all states with its two values."""
 
     def __init__(self, model: ParametricMDP, axes: tuple[str, str]) -> None:
         self.axes = axes
@@ -128,7 +128,7 @@ class _View:
         return tag("path", d=self._box(part), class_=style)
 
     def fill(self, cells: Iterable[Cell], style: str) -> Element:
-        """Neighbours in a row make one box, which keeps the map of a large model small."""
+        """One path that covers the cells. Neighbours in a row make one box, which keeps a large map small."""
         ordered = enumerate(sorted((row, column) for column, row in cells))
         boxes = []
         for (row, _), run in groupby(ordered, key=lambda each: (each[1][0], each[1][1] - each[0])):

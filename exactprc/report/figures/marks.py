@@ -13,7 +13,7 @@ Outline = tuple[tuple[float, float], ...]
 
 
 class Mark(NamedTuple):
-    """`outline` is a polygon of about radius 1, or empty for a circle. `style` is a class of the style sheet."""
+    """A shape with a class of the style sheet. `outline` is a polygon of about radius 1, or empty for a circle."""
 
     style: str
     outline: Outline
@@ -53,7 +53,7 @@ UNCOVERED = Mark("uncovered", _turned([(0.35, 0), (1.15, 0.8), (0.8, 1.15)]))
 
 
 class Marks:
-    """The best of a `ranking` have a mark each, and the rest share one. A name is `prefix` and a number from 1."""
+    """A mark for each of the best of a `ranking`, and one for the rest. A name is `prefix` and a number from 1."""
 
     def __init__(self, ranking: Sequence[int], prefix: str = "C") -> None:
         self.own = dict(zip(sorted(ranking[: len(CAUSES)]), CAUSES, strict=False))

@@ -57,7 +57,7 @@ class Graph:
         return len(states) <= SMALL_STATES and sum(len(self.successors(state)) for state in states) <= SMALL_EDGES
 
     def whole(self, names: Sequence[str]) -> Element:
-        """Layers from top to bottom. Where there is room, an edge from a state with a choice names its actions."""
+        """The graph in layers. Where there is room, an edge from a state with a choice names its actions."""
         edges = {state: self.successors(state) for state in range(len(names))}
         box = _LETTER * max(5, *map(len, names)) + 18
         layout = layered(edges, box)
@@ -72,7 +72,7 @@ class Graph:
         return picture(layout.width + _BADGE, layout.height, description, arrows, captions, boxes)
 
     def surroundings(self, state: int) -> Element:
-        """Predecessors on the left and successors on the right, each named by where it differs from `state`."""
+        """A picture of `state` between its predecessors and its successors, each named by where it differs."""
         model = self._model
         before = [s for s, row in enumerate(model.choices) if s != state and any(state in each.targets for each in row)]
         sides = ((before, 134, 1), (list(self.successors(state)), 666, -1))
@@ -95,7 +95,7 @@ class Graph:
         return picture(812, height, f"The states next to {shorten(name, 200)}", parts)
 
     def _box(self, state: int, place: Place, width: float, lines: Sequence[str], *, beside: bool = False) -> Element:
-        """Its badges lie where no arrow ends: `beside` it or above it."""
+        """The box of a state, with its badges where no arrow ends: `beside` it or above it."""
         (x, y), height = place, 13 * len(lines) + 13
         inside = [position for position, members in self._causes.items() if state in members]
         is_effect = state in self._model.effect
