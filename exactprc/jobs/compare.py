@@ -49,7 +49,7 @@ def compare_engine(
     `time_limit` is in seconds for each call of the engine. `stress` is the number of boundaries between samples to
     probe. `save` names a new folder for a case of each disagreement.
 
-    >>> from exactprc import ValueIteration
+    >>> from exactprc import ValueIteration, load_study
     >>> laws = {"p": "uniform(0.1, 0.5)", "q": "uniform(0.3, 0.7)"}
     >>> study = load_study("proofs_examples/models/two_routes.prism", effect="bad", parameters=laws, samples=3)
     >>> compare_engine(study, ValueIteration()).agree

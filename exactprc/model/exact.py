@@ -1,7 +1,7 @@
 """One sample's MDP: the parametric model with exact rationals in place of its functions."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache, partial
 from math import lcm
 
 import numpy as np
@@ -77,7 +77,8 @@ class Instantiator:
     def __init__(self, model: ParametricMDP) -> None:
         self.model = model
         self._edge_functions = sorted({f for each in model.distributions for f in each.probabilities})
-        self._supports: dict[frozenset[int], Support] = {}
+        self.support: Callable[[frozenset[int]], Support] = lru_cache(_CACHED_SUPPORTS)(partial(Support, model))
+        """The graph in which exactly these edge functions are 0."""
 
     def __call__(self, point: Point, sample: str = "") -> ExactMDP:
         """The MDP at `point`. An ill-formed one is an error, which names `sample`: "search sample 7".
@@ -115,14 +116,6 @@ class Instantiator:
                     checked.add(command)
                     if fault := command.fault([values[f] for f in command.probabilities]):
                         raise InputError(_located(f"in state {self.model.state_name(state)}, {fault}", point, sample))
-
-    def support(self, vanishing: frozenset[int]) -> Support:
-        """The graph in which exactly these edge functions are 0."""
-        support = self._supports.pop(vanishing, None) or Support(self.model, vanishing)
-        if len(self._supports) >= _CACHED_SUPPORTS:
-            del self._supports[next(iter(self._supports))]
-        self._supports[vanishing] = support
-        return support
 
 
 def require_untimed(model: ParametricMDP, what: str) -> None:

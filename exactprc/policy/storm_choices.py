@@ -7,7 +7,7 @@ leave several choices, none is preferred.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby, pairwise, product
 from math import prod
 from typing import Any, NamedTuple
@@ -45,7 +45,7 @@ class StormChoices:
         self._rules = rules
         self._is_numbered = is_numbered
         self._places = {variable.name: position for position, variable in enumerate(model.variables)}
-        self._compiled: dict[str, closures.Run] = {}
+        self._compiled = cache(lambda text: closures.evaluator(self._scope.compile(self._scope.parse(text))))
 
     def narrowed(self, rule: Rule, state: int, positions: list[int]) -> list[int]:
         """Those of `positions` that fit what else the rule says; none if it is about a self-loop that Storm added."""
@@ -158,6 +158,4 @@ class StormChoices:
         return Scope(self._model)
 
     def _value(self, text: str, state: int) -> Any:
-        if text not in self._compiled:
-            self._compiled[text] = closures.evaluator(self._scope.compile(self._scope.parse(text)))
-        return self._compiled[text]((*self._model.valuations[state], state))
+        return self._compiled(text)((*self._model.valuations[state], state))

@@ -1,7 +1,7 @@
 """One attempt to prove the same verdict for every point of a closed box."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from functools import cached_property
 from itertools import islice, product
 
@@ -76,30 +76,26 @@ class _Attempt:
         return lift(self._piece, self.cell)
 
 
+@dataclass
 class Prover:
-    """Definition 1 for `members` on the boxes of a space that give each discrete axis the value it has in `cell`.
+    """Definition 1 for the members, on the boxes of a space that give each discrete axis the value it has in `cell`.
 
-    `check_time` is called during long work, and may raise to end it.
+    `_check_time` is called during long work, and may raise to end it.
     """
 
-    def __init__(
-        self,
-        instantiate: Instantiator,
-        members: frozenset[int],
-        space: Space,
-        cell: Cell,
-        check_time: Callable[[], None],
-    ) -> None:
-        self._instantiate = instantiate
-        self._members = members
-        self._space = space
-        self._check_time = check_time
-        self._field = FunctionField(len(cell), check_time=check_time)
+    _instantiate: Instantiator
+    _members: frozenset[int]
+    _space: Space
+    cell: InitVar[Cell]
+    _check_time: Callable[[], None]
+
+    def __post_init__(self, cell: Cell) -> None:
+        self._field = FunctionField(len(cell), check_time=self._check_time)
         coordinates = [
             self._field.constant(side.low) if side.is_point else self._field.variable(index)
             for index, side in enumerate(cell)
         ]
-        self._parameters = space.parameters(coordinates, self._field.one)
+        self._parameters = self._space.parameters(coordinates, self._field.one)
         self._charts: dict[Hashable, Chart] = {}
 
     def decide(self, cell: Cell, earlier: Doubt | None) -> bool | Doubt:

@@ -61,9 +61,9 @@ class Side(Segment):
     @cached_property
     def mass(self) -> fmpq:
         """The probability of the box; rounded down, by less than 10^-28, if that is irrational."""
-        if self.atoms:
+        if isinstance(self.axis.law, Fixed | Discrete):
             return sum(weight for _, weight in self.atoms)
-        before, after = (cdf_bounds(self.axis.law, end) for end in self.ends)
+        before, after = cdf_bounds(self.axis.law, self.ends[0]), cdf_bounds(self.axis.law, self.ends[1])
         return to_flint(max(after[0] - before[1], Fraction(0)))
 
     @cached_property

@@ -12,7 +12,7 @@ from functools import cache
 from flint import arb, ctx, fmpq
 
 from exactprc.rationals import to_flint
-from exactprc.sampling.beta import BetaCurve
+from exactprc.sampling.beta import BetaCurve, per_precision
 from exactprc.sampling.laws import Gamma, LogNormal, LogUniform, MeanLogNormal, TruncatedNormal
 
 _turn = threading.RLock()
@@ -42,7 +42,6 @@ class NormalCurve:
         self.centre, self.deviation, self.low, self.high = numbers = [to_flint(each) for each in law.numbers()]
         self.height = sum(number.height_bits() for number in numbers)
         self._side = 1 if self.low + self.high > 2 * self.centre else -1
-        self._end_tails: dict[int, tuple[arb, arb]] = {}
 
     def cdf(self, x: fmpq) -> arb:
         first, last = self._ends()
@@ -64,10 +63,9 @@ class NormalCurve:
     def _tail(self, x: fmpq) -> arb:
         return (arb((x - self.centre) / self._unit) / arb(2).sqrt()).erfc()
 
+    @per_precision
     def _ends(self) -> tuple[arb, arb]:
-        if (precision := ctx.prec) not in self._end_tails:
-            self._end_tails[precision] = self._tail(self.low), self._tail(self.high)
-        return self._end_tails[precision]
+        return self._tail(self.low), self._tail(self.high)
 
 
 class LogCurve:

@@ -1,8 +1,10 @@
 """The beta law in ball arithmetic, at the precision that flint has when it is called."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 from statistics import NormalDist
+from typing import Any
 
 from flint import acb, arb, arb_poly, ctx, fmpq, fmpz_poly
 
@@ -16,6 +18,12 @@ _FLOAT_BITS = 46
 _FLOAT_SHAPES = (0.01, 1e7)
 
 
+def per_precision(find: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """A function of one argument, computed once for each of its values and each precision of flint's."""
+    known = lru_cache(2**15)(lambda owner, _: find(owner))
+    return lambda owner: known(owner, ctx.prec)
+
+
 class BetaCurve:
     """The beta law on [0, 1]."""
 
@@ -26,8 +34,6 @@ class BetaCurve:
         self._shapes = _float(alpha), _float(beta)
         self._powers = alpha - 1, beta - 1
         self._fits_floats = all(_FLOAT_SHAPES[0] <= shape <= _FLOAT_SHAPES[1] for shape in self._shapes)
-        self._log_scales: dict[int, arb] = {}
-        self._lower_halves: dict[int, arb] = {}
 
     @cached_property
     def mirror(self) -> "BetaCurve":
@@ -37,11 +43,10 @@ class BetaCurve:
     def cdf(self, x: fmpq) -> arb:
         return self._mass(arb(x), arb(1 - x))
 
+    @per_precision
     def lower_half(self) -> arb:
         """cdf(1/2). Every draw asks on which side of the middle it lies."""
-        if (precision := ctx.prec) not in self._lower_halves:
-            self._lower_halves[precision] = self.cdf(fmpq(1, 2))
-        return self._lower_halves[precision]
+        return self.cdf(fmpq(1, 2))
 
     def passes(self, level: fmpq, near: fmpq, far: fmpq) -> bool:
         """True only if cdf(near) < level < cdf(far). The second follows from the least density between the two."""
@@ -100,12 +105,11 @@ class BetaCurve:
         log_odds = math.log(a / b) + z * math.sqrt(1 / a + 1 / b) + (skew if abs(skew) < 1 else 0)
         return near_zero.max(-arb(-log_odds).exp().log1p())
 
+    @per_precision
     def _log_scale(self) -> arb:
         """-log B(alpha, beta)."""
-        if (precision := ctx.prec) not in self._log_scales:
-            a, b = arb(self.alpha), arb(self.beta)
-            self._log_scales[precision] = (a + b).lgamma() - a.lgamma() - b.lgamma()
-        return self._log_scales[precision]
+        a, b = arb(self.alpha), arb(self.beta)
+        return (a + b).lgamma() - a.lgamma() - b.lgamma()
 
     def _mass(self, x: arb, rest: arb) -> arb:
         if self._binomials is None:

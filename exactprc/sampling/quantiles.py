@@ -120,15 +120,11 @@ def _compare(curve: Curve, x: fmpq, level: fmpq, digits: int) -> int:
     return 0
 
 
-def cdf_bounds(law: ScalarLaw, x: Fraction) -> tuple[Fraction, Fraction]:
+def cdf_bounds(law: ContinuousLaw, x: Fraction) -> tuple[Fraction, Fraction]:
     """Bounds on P(X <= x) under the ideal law, not its grid: equal, or for irrational laws under 10^-29 apart."""
-    if isinstance(law, PositiveLaw) and law.high is None:
-        return _enclose_cdf(_curve(law), to_flint(x)) if x > 0 else (Fraction(0), Fraction(0))
     low, high = law.support()
-    if isinstance(law, Fixed) or not low <= x < high:
+    if not low <= x < high:
         exact = Fraction(x >= high)
-    elif isinstance(law, Discrete):
-        exact = sum((weight for value, weight in zip(law.values, law.weights, strict=True) if value <= x), Fraction(0))
     elif isinstance(law, Uniform) or x == low:
         exact = (x - low) / (high - low)
     elif isinstance(law, Triangular):

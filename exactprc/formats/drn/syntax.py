@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from exactprc.errors import InputError, located, suggestion
@@ -52,7 +53,7 @@ class DrnSyntax:
         self._name = name
         self._limits = limits
         self._line = 1
-        self._values: dict[str, Node] = {}
+        self._value = cache(self._read_value)
         lines = self._lines(text)
         try:
             header = self._read_header(lines)
@@ -109,7 +110,7 @@ class DrnSyntax:
             if not state.choices:
                 state.choices.append(DrnChoice("", self._line))
             state.choices[-1].targets.append(int(edge[1]))
-            state.choices[-1].probabilities.append(self._values.get(edge[2]) or self._read_value(edge[2]))
+            state.choices[-1].probabilities.append(self._value(edge[2]))
         elif line.startswith("//"):
             if state and not state.choices and line.startswith("//[") and line.endswith("]"):
                 state.valuation = line[3:-1]
@@ -128,8 +129,7 @@ class DrnSyntax:
             labels = tuple(quoted or plain for quoted, plain in _LABEL.findall(start[3]))
             if start[2] and self.type is not ModelType.CTMC:
                 raise InputError("the state has an exit rate; write @type: CTMC")
-            exit_rate = start[2] and (self._values.get(start[2]) or self._read_value(start[2]))
-            self.states.append(DrnState(labels, self._line, exit_rate or None))
+            self.states.append(DrnState(labels, self._line, self._value(start[2]) if start[2] else None))
         else:
             raise InputError(f"'{shorten(line)}' is not 'state N', 'action NAME' or 'TARGET : PROBABILITY'")
 
@@ -145,7 +145,6 @@ class DrnSyntax:
             with located(f"in the probability '{shorten(text)}'", ", "):
                 node = parse_expression(text, self._limits)
             fold(node, lambda each: each.operands, lambda each, _: self._check_node(each, text), {})
-        self._values[written] = node
         return node
 
     def _check_node(self, node: Node, text: str) -> None:

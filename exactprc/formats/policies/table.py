@@ -68,10 +68,6 @@ def _other_spellings(model: ParametricMDP) -> dict[str, str]:
     return {text: name for text, name in plain.items() if text not in names} | dict(model.vocabulary.aliases)
 
 
-def _action_column(model: ParametricMDP) -> str:
-    return unused_name("action", dict(model.variables).__contains__)
-
-
 def _value(table: Sheet, row: Record, column: int, variable: Variable) -> Value:
     cell, example = row.cells[column], variable.domain[0]
     if isinstance(example, str):
@@ -90,3 +86,7 @@ def _whole(table: Sheet, row: Record, column: int) -> int:
         cell, name = shorten(row.cells[column]), shorten(table.header[column])
         raise InputError(f"{table.place(row)}, column '{name}': '{cell}' is not a possible whole number")
     return int(number)
+
+
+def _action_column(model: ParametricMDP) -> str:
+    return unused_name("action", dict(model.variables).__contains__)
