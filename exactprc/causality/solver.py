@@ -98,7 +98,7 @@ class Solver:
         """About how long W and V take at one precision."""
         if bits in LONG_PRECISIONS:
             # Without a gcd, an operation costs what an exact one does on numbers a quarter as long.
-            return _ELIMINATIONS * self._seconds(bits / 4)
+            return cost.rounded_seconds(self.support, bits) + _ELIMINATIONS * self._seconds(bits / 4)
         return self.exact_seconds if bits == EXACT else cost.rounded_seconds(self.support, bits)
 
     @cached_property
@@ -147,31 +147,34 @@ class Solver:
         return self._stages[bits]
 
     def _ladder(self) -> Iterator[int]:
-        """The usual precisions. Those at which the guide's risk is lost are left out, and some may come twice.
+        """The usual precisions. Those that did the guide no good are left out, and some may come twice.
 
         Floats come first, and relative scales until the initial state's values show. Then come more bits in machine
         words, and what lies beyond them so far as it costs less than EXACT.
         """
         scales, deepest = [bits for bits in RELATIVE_PRECISIONS if cost.fits(self.support, bits)], WORD_BITS
-        for bits in filterfalse(self._is_likely_lost, (FLOAT_BITS, *scales)):
+        for bits in filterfalse(self._is_likely_in_vain, (FLOAT_BITS, *scales)):
             yield bits
             deepest = max(deepest, bits)
             if not (stage := self.stage(bits)) or not stage.is_blurred_at_start:
                 break
-        yield from filterfalse(self._is_likely_lost, PRECISIONS[1:-1])
+        yield from filterfalse(self._is_likely_in_vain, PRECISIONS[1:-1])
         for bits in (each for each in scales if each > deepest):
             if not ((stage := self.stage(deepest)) and stage.is_blurred and self._pays(bits)):
                 break
             yield (deepest := bits)
         if deepest > WORD_BITS and self.stage(deepest) and self._pays(deepest + FINER):
             yield deepest + FINER
-        for bits in () if self.is_cheap or self._is_short else LONG_PRECISIONS:
-            if (bits > deepest or not self.stage(deepest)) and self._pays(bits):
+        for bits in LONG_PRECISIONS:
+            if self._pays(bits) and not self._is_short and (bits > deepest or not self.stage(deepest)):
                 yield bits
         yield EXACT
 
-    def _is_likely_lost(self, bits: int) -> bool:
-        return bool(self._guide and (theirs := self._guide.stage(bits)) and theirs.is_lost)
+    def _is_likely_in_vain(self, bits: int) -> bool:
+        if not self._guide:
+            return False
+        theirs = self._guide.stage(bits)
+        return theirs.is_lost if theirs else bits != FLOAT_BITS and not self.stage(FLOAT_BITS)
 
     def _pays(self, bits: int) -> bool:
         """Whether a precision is worth trying: it may be in vain, so it must cost far less than EXACT."""
@@ -202,8 +205,7 @@ class Solver:
         if bits == EXACT and self.exact_seconds >= cost.LONG_SECONDS and not self._is_short:
             for maximise, policy in self._first_policies():
                 cost.warn_if_long(self.mdp, risk_program(self.support, maximise).program, policy)
-        is_guided = EXACT < bits <= WORD_BITS or bits in RELATIVE_PRECISIONS
-        if self._guide and is_guided and (theirs := self._guide.stage(bits)):
+        if self._guide and bits != EXACT and (theirs := self._guide.stage(bits)):
             return theirs.policies
         coarser = list(takewhile(lambda each: EXACT < each < (bits or math.inf), self.precisions()))
         last = next(filter(None, map(self.stage, reversed(coarser))), None)

@@ -12,7 +12,7 @@ from exactprc.model.exact import ExactMDP
 from exactprc.model.sparse import distances
 from exactprc.solve.enclosure import FLOAT_BITS, LONG_PRECISIONS, RELATIVE_PRECISIONS, WORD_BITS, Enclosure, Numbers
 from exactprc.solve.linear import NoHint
-from exactprc.solve.long import LongElimination
+from exactprc.solve.long import LongIteration
 from exactprc.solve.program import Program
 from exactprc.solve.refinement import Refinement
 from exactprc.solve.relative import RelativeRefinement
@@ -65,7 +65,7 @@ def _attempt(method: Callable[..., _Bounds], *arguments: object) -> _Bounds | No
 
 
 def _directly(mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> _Bounds:
-    beyond_words = LongElimination if known.bits in LONG_PRECISIONS else RelativeRefinement
+    beyond_words = LongIteration if known.bits in LONG_PRECISIONS else RelativeRefinement
     search = (Refinement if _is_in_words(known.bits) else beyond_words)(mdp, program, known, start)
     return _Bounds(search.bound_every_option(), search.bound_basis(), search.basis)
 

@@ -32,7 +32,7 @@ def exact_seconds(mdp: ExactMDP, program: Program, policy: Indices, most_bits: f
     A value is about as long as all the probabilities in its own component and in those on one path onwards. Each edge
     takes a few operations on such values, and the widest cut through a component fills in completely, which
     takes its cube. Where that is much, lifting takes a pass over the edges for every few bits instead. With
-    `most_bits`, it is the time of an elimination in which no number is longer.
+    `most_bits`, it is the time if no number were longer.
     """
     options = program.options
     if not options.size:
@@ -53,8 +53,8 @@ def exact_seconds(mdp: ExactMDP, program: Program, policy: Indices, most_bits: f
     edges, lengths = np.bincount(component, degrees), np.minimum(longest.cumsum()[height], most_bits)
     operations = edges * np.where(sizes > 1, 2, 1) + widths**2 + 3 * (widths - 1) ** 3
     each = _STEP_SECONDS + _BIT_SECONDS * lengths**_GROWTH
-    is_lifted = (operations > FILL_IN * sizes) & (most_bits == math.inf)
-    return float(np.where(is_lifted, sizes * each + _LIFT_SECONDS * edges * lengths, operations * each).sum())
+    lifting = sizes * each + _LIFT_SECONDS * edges * lengths
+    return float(np.where(operations > FILL_IN * sizes, lifting, operations * each).sum())
 
 
 def rounded_seconds(support: Support, bits: int) -> float:

@@ -27,7 +27,7 @@ FINER = 64
 """With so many bits more, such a scale has twice as many bits of each distance."""
 
 LONG_PRECISIONS = (1 << 9, 1 << 11, 1 << 13, 1 << 15)
-"""Those at which elimination in long numbers finds all bits."""
+"""Those at which long numbers find all bits."""
 
 Number = Any
 """An int over the enclosure's scale, or an fmpq where the enclosure is exact."""

@@ -1,5 +1,6 @@
 """Policy iteration in floating point. What it returns is a suggestion and proves nothing."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -17,13 +18,12 @@ TOLERANCE = 12
 """A smaller improvement is not worth making, in units of the last bit of a bound."""
 
 _NOISE = 2.0**-47
-_RECENT = 8
-_MUCH_WORK = 2_000_000  # below this, eight times as many factors are kept, since one program can have many
+_FEW_FACTORS, _MANY_FACTORS, _MUCH_WORK = 8, 64, 2_000_000  # many are kept if they are small: one program has many
 _MANY_NODES = 500
 _STACKED_SWEEPS = 2
 
-Recent = dict[tuple[bytes, ...], FloatFactors]
-"""The last few factors at one sample. Its programs tend to share their large components, and the policy there."""
+Recent = dict[tuple[bytes, ...], FloatFactors | None]
+"""The last few factors at one sample, or None where there are none. Its programs tend to share their components."""
 
 _KEPT: WeakKeyDictionary[ExactMDP, Recent] = WeakKeyDictionary()
 
@@ -103,10 +103,18 @@ class _Loop:
         columns = np.where((columns >= nodes.start) & (columns < nodes.stop), columns - nodes.start, -1)
         system = first, columns, self._probabilities[edges]
         key = tuple(array.tobytes() for array in system)
-        factors = self._recent.pop(key) if key in self._recent else FloatFactors(*system)
-        self._recent[key] = factors
-        while len(self._recent) > _RECENT * (1 if sum(each.work for each in self._recent.values()) > _MUCH_WORK else 8):
-            del self._recent[next(iter(self._recent))]
+        recent = self._recent
+        if key in recent:
+            recent[key] = recent.pop(key)
+        else:
+            recent[key] = None
+            with suppress(NoHint):
+                recent[key] = FloatFactors(*system)
+        is_much = sum(each.work for each in recent.values() if each) > _MUCH_WORK
+        for old in list(recent)[: -_FEW_FACTORS if is_much else -_MANY_FACTORS]:
+            del recent[old]
+        if not (factors := recent[key]):
+            raise NoHint
         return factors
 
     @cached_property

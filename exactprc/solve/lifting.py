@@ -1,83 +1,109 @@
-"""The exact solution of x = P x + b, a few dozen bits at a time (Wan's numeric-symbolic lifting).
+"""x = P x + b to any number of bits, a few dozen at a time, or exactly (Wan's numeric-symbolic lifting).
 
 Floating point suggests the next bits from the exact residual, which stays short. Once there are twice as many bits as
-the denominator has, continued fractions find it, and whole numbers check the outcome. So the long numbers are never
+the denominator has, continued fractions find it, and whole numbers check the outcome. So long numbers are never
 multiplied during an elimination, whose fill-in would make that slow.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
+from itertools import accumulate, islice
 from math import lcm
 
 import numpy as np
 from flint import fmpq, fmpz
 
+from exactprc.model.arrays import Indices
 from exactprc.model.sparse import offsets
+from exactprc.solve.elimination import pivots
 from exactprc.solve.enclosure import Numbers
-from exactprc.solve.linear import FloatFactors, NoHint
+from exactprc.solve.linear import NoHint
+from exactprc.solve.stiff import StiffFactors
 
 FILL_IN = 30
 """Lifting is quicker than an elimination that takes more multiplications than this for each node."""
 
-_FLOAT_BITS = 44  # of a step and the length of paths together, so that a residual comes from rounding alone
-_FEWEST_BITS = 8
 _FIRST_BITS = 512
 _GUARD_BITS = 64
+_FLOAT_RANGE = 1024
+
+
+def fills_in(successors: Sequence[Collection[int]], times: float = 1) -> bool:
+    """Whether an elimination would take more than so many `times` FILL_IN."""
+    most = times * FILL_IN * len(successors)
+    return any(work > most for work in accumulate(cost for _, cost in pivots(successors)))
 
 
 def lifted(rows: Sequence[dict[int, fmpq]], exits: Sequence[fmpq], constants: Sequence[fmpq]) -> list[fmpq]:
-    """The solution, for the arguments of `Factors` and its `solve`. Raises NoHint if paths are too long for floats."""
-    system = _System(rows, exits, constants)
-    # The solution has `shift` bits before the point, and the determinant is at most the product of the diagonal.
-    shift = max(np.abs(system.constants) // system.totals).bit_length()
-    enough = 2 * (sum(total.bit_length() for total in system.totals) + 2 * _GUARD_BITS)
-    residual, leading, known = system.constants, np.zeros(len(rows), object), -shift
-    while known < enough:
-        count = 1 + max(_FIRST_BITS - min(known, 0), known // 2) // system.step
-        digits = []
-        for _ in range(count):
-            residual = residual << system.step
-            digits.append(system.rough(residual >> shift))
-            residual -= system.times(digits[-1].astype(object)) << shift
-        leading, known = (leading << count * system.step) + _joined(digits, system.step), known + count * system.step
-        if found := _fractions(leading, known):
-            numerators, denominator = found
-            if (system.times(numerators) == system.constants * denominator).all():
-                return [fmpq(each, denominator) for each in numerators]
-    raise NoHint
+    """The exact solution, for the arguments of `Factors` and its `solve`. Raises NoHint if floats give none."""
+    weights, wholes = [], []
+    for row, out, constant in zip(rows, exits, constants, strict=True):
+        common = lcm(*(int(each.q) for each in (*row.values(), out, constant)))
+        weights += [int(each * common) for each in (*row.values(), out)]
+        wholes.append(int(constant * common))
+    columns = np.array([column for row in rows for column in (*row, len(rows))])
+    system = Lifting(offsets([len(row) + 1 for row in rows]), columns, np.array(weights, object))
+    return system.exactly(np.array(wholes, object))
 
 
-class _System:
-    """totals x - weights x = constants, in whole numbers. `step` is how many bits one solution in floats yields."""
+class Lifting:
+    """totals x - weights x = constants, in whole numbers. Each method raises NoHint if it fails.
 
-    def __init__(self, rows: Sequence[dict[int, fmpq]], exits: Sequence[fmpq], constants: Sequence[fmpq]) -> None:
-        size, weights, totals, wholes = len(rows), [], [], []
-        for row, out, constant in zip(rows, exits, constants, strict=True):
-            common = lcm(*(int(each.q) for each in (*row.values(), out, constant)))
-            weights += (own := [int(each * common) for each in (*row.values(), out)])
-            totals.append(sum(own))
-            wholes.append(int(constant * common))
-        self._first = offsets([len(row) + 1 for row in rows])
-        self._columns = np.array([column for row in rows for column in (*row, size)])
-        self._weights, self.totals, self.constants = (np.array(each, object) for each in (weights, totals, wholes))
-        shares = (self._weights / self.totals.repeat(np.diff(self._first))).astype(float)
-        self._factors = FloatFactors(self._first, self._columns, shares)
-        self.step = _FLOAT_BITS - int(self._factors.solve(np.ones(size)).max()).bit_length()
-        if self.step < _FEWEST_BITS:
-            raise NoHint
+    Row i has the edges `first[i]:first[i + 1]`, and its total is the sum of their weights. An edge to a column past
+    the last row leads out.
+    """
 
-    def times(self, x: Numbers) -> Numbers:
+    def __init__(self, first: Indices, columns: Indices, weights: Numbers) -> None:
+        self._first, self._columns, self._weights = first, np.minimum(columns, len(first) - 1), weights
+        self.totals = np.add.reduceat(weights, first[:-1])
+        self._factors = StiffFactors(first, columns, (weights / self.totals.repeat(np.diff(first))).astype(float))
+
+    def roughly(self, constants: Numbers) -> Numbers:
+        """Whole numbers that miss each equation by at most twice its total."""
+        shift, step, digits = self._length(constants), self._factors.bits, []
+        for digit, residual in islice(self._digits(constants, shift), 1 + (shift + _FLOAT_RANGE) // step):
+            digits.append(digit)
+            if (known := len(digits) * step - shift) > 0 and (np.abs(residual >> shift + known) < self.totals).all():
+                return _joined(digits, step) >> known
+        raise NoHint
+
+    def exactly(self, constants: Numbers) -> list[fmpq]:
+        """The solution itself."""
+        shift, step = self._length(constants), self._factors.bits
+        # The denominator is at most the product of the totals.
+        enough = 2 * (sum(total.bit_length() for total in self.totals) + 2 * _GUARD_BITS) + _FLOAT_RANGE
+        coming, leading, known = self._digits(constants, shift), np.zeros(len(constants), object), -shift
+        while known < enough:
+            count = 1 + max(_FIRST_BITS - min(known, 0), known // 2) // step
+            digits = [digit for digit, _ in islice(coming, count)]
+            leading, known = (leading << count * step) + _joined(digits, step), known + count * step
+            unsure = int(np.abs(digits[-1]).max()).bit_length()
+            if known - unsure > 4 * _GUARD_BITS and (found := _fractions(leading >> unsure, known - unsure)):
+                numerators, denominator = found
+                if (self._times(numerators) == constants * denominator).all():
+                    return [fmpq(each, denominator) for each in numerators]
+        raise NoHint
+
+    def _length(self, constants: Numbers) -> int:
+        """The bits before the point of the greatest constant over its total."""
+        return int(max(np.abs(constants) // self.totals)).bit_length()
+
+    def _digits(self, residual: Numbers, shift: int) -> Iterator[tuple[Numbers, Numbers]]:
+        """The digits of the solution over 2^shift, from the first on. Each comes with the residual in its own unit."""
+        while True:
+            residual = residual << self._factors.bits
+            try:
+                digit = self._factors.solve(((residual >> shift) / self.totals).astype(float))
+            except OverflowError:
+                raise NoHint from None
+            residual -= self._times(digit.astype(object)) << shift
+            yield digit, residual
+
+    def _times(self, x: Numbers) -> Numbers:
         """The left side at `x`."""
         onward = np.add.reduceat(self._weights * np.append(x, 0)[self._columns], self._first[:-1])
         product: Numbers = self.totals * x - onward
         return product
-
-    def rough(self, right: Numbers) -> Numbers:
-        """Machine words near the solution for another right side."""
-        x = self._factors.solve((right / self.totals).astype(float))
-        if not np.abs(x).max() < 2.0 ** (_FLOAT_BITS + _FEWEST_BITS):
-            raise NoHint
-        return np.rint(x).astype(np.int64)
 
 
 def _joined(digits: list[Numbers], step: int) -> Numbers:

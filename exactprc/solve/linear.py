@@ -23,10 +23,11 @@ class FloatFactors:
     """The factors of I - P. Row i of P has the edges `first[i]:first[i + 1]`.
 
     An edge to a column that is no row leads out. `work` is about the number of entries in the factors.
-    Raises NoHint if paths are so long that a solution would have no right digit.
+    Raises NoHint if paths are so long that a solution would have no right digit. Unless they are found `directly`,
+    the small entries of a solution may have none either.
     """
 
-    def __init__(self, first: Indices, columns: Indices, probabilities: Floats) -> None:
+    def __init__(self, first: Indices, columns: Indices, probabilities: Floats, *, directly: bool = False) -> None:
         size, rows = len(first) - 1, owners_of(first)
         columns = np.where((columns >= 0) & (columns < size), columns, -1)
         # Most rows of most models are plain steps, with one edge. They are jumped over, by doubling.
@@ -46,7 +47,7 @@ class FloatFactors:
             over = np.flatnonzero(is_plain[columns] & (columns >= 0))
             self._over = self._landing[rows[over]], columns[over], probabilities[over]
             size, rows, columns = len(self._branching), self._landing[rows], np.append(self._landing, -1)[columns]
-        self._lu = _factorise(size, rows, columns, probabilities)
+        self._lu = _factorise(size, rows, columns, probabilities, directly)
         self.work: int = self._lu.nnz + len(first)
         self._is_reduced = size < len(first) - 1
 
@@ -76,7 +77,7 @@ class FloatFactors:
         return y
 
 
-def _factorise(size: int, rows: Indices, columns: Indices, probabilities: Floats) -> Any:
+def _factorise(size: int, rows: Indices, columns: Indices, probabilities: Floats, directly: bool) -> Any:
     """The factors of the transpose of I - P. The diagonal is a sum of what leaves, to spare a subtraction."""
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import splu
@@ -91,7 +92,7 @@ def _factorise(size: int, rows: Indices, columns: Indices, probabilities: Floats
     places = np.arange(1, len(rows) + 1) + rows
     indices[places], values[places] = columns, -probabilities
     transposed = csc_array((values, indices, first.astype(np.int32)), shape=(size, size))
-    if size >= _MANY_NODES and _width(size, rows, columns) > _WIDE:
+    if not directly and size >= _MANY_NODES and _width(size, rows, columns) > _WIDE:
         krylov = _Krylov(transposed)
         if _are_steps(krylov.solve(diagonal, "T")) and krylov.has_converged:
             return krylov

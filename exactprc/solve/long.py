@@ -1,18 +1,24 @@
-"""Bounds from elimination in long floating-point numbers, for what is too stiff or too level for machine floats.
+"""Bounds from long numbers, for what is too stiff or too level for machine floats.
 
 If runs take 1e100 steps to end, doubles give no hint; and on a plateau, values agree to hundreds of digits. Policy
 iteration then goes as in the exact solver, but its numbers keep one length. Whole numbers check the outcome.
 """
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from flint import arf
 
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
+from exactprc.model.sparse import offsets, owners_of, spans
 from exactprc.sampling.balls import precision
 from exactprc.solve.averages import Averages
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT, Enclosure, Numbers
+from exactprc.solve.lifting import Lifting, fills_in
 from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
 
@@ -20,14 +26,18 @@ _ROOM = 16
 _GUARD_BITS = 64
 _MOST_ROUNDS = 40
 
+Evaluator = Callable[[Numbers], Numbers]
+"""For one basis: from a reward for each node, times its total weight, to about the expected sum of the rewards."""
 
-class LongElimination:
+
+class LongIteration:
     """One vector for a program, whose outer values `known` holds. Each method raises NoHint if it fails."""
 
     def __init__(self, mdp: ExactMDP, program: Program, known: Enclosure, start: Indices) -> None:
         self._options, self._known, self._side = program.options, known, 1 if program.maximise else -1
         self._averages = Averages(mdp, program.options, EXACT)
         self.basis = program.basis(start)
+        self._chain: tuple[bytes, Evaluator] | None = None
 
     def bound_every_option(self) -> Numbers:
         """For each unknown state, a value that no option improves on, and that the basis nearly attains."""
@@ -54,26 +64,40 @@ class LongElimination:
 
     def _evaluate(self, side: int) -> Numbers:
         """The value of each column under the basis, if each step earns `side` times the room."""
-        options, averages, size = self._options, self._averages, self._options.size
-        values = np.zeros(options.width, object)
-        values[size:-1] = (self._known.highs if side > 0 else self._known.lows)[options.outer]
-        first, columns, slots = options.first_edge.tolist(), options.columns.tolist(), options.slots.tolist()
-        # Balls would not do: their radii can double with each node that is eliminated.
-        with precision(self._known.bits + _GUARD_BITS):
-            shares = [arf(weight) / arf(total) for weight, total in zip(averages.weights, averages.totals, strict=True)]
-            rows: list[dict[int, arf]] = [{} for _ in range(size)]
-            exits, constants = [arf(0)] * size, [arf(side * _ROOM)] * size
-            for node, option in enumerate(self.basis.tolist()):
-                for edge in range(first[option], first[option + 1]):
-                    column, share = columns[edge], shares[slots[edge]]
-                    if column < size:
-                        rows[node][column] = rows[node].get(column, arf(0)) + share
-                    else:
-                        exits[node] += share
-                        constants[node] += share * arf(values[column])
-            solution = Factors(rows, exits, pivot_order(rows)).solve(constants)
-        parts = (map(int, each.man_exp()) for each in solution)
-        values[:size] = [mantissa << power if power >= 0 else mantissa >> -power for mantissa, power in parts]
+        options, values = self._options, np.zeros(self._options.width, object)
+        values[options.size : -1] = (self._known.highs if side > 0 else self._known.lows)[options.outer]
+        if not self._chain or self._chain[0] != self.basis.tobytes():
+            self._chain = self.basis.tobytes(), self._solver()
+        totals = self._averages.option_totals[self.basis]
+        values[: options.size] = self._chain[1](self._averages.excess(values, self.basis, 1) + side * _ROOM * totals)
         if np.abs(values).max() > 4 * self._known.scale:
             raise NoHint  # paths are so long that the rewards outweigh every probability
         return values
+
+    def _solver(self) -> Evaluator:
+        """By lifting if an elimination would fill in, and floats give a hint."""
+        options, edges = self._options, spans(self._options.first_edge, self.basis)
+        first, columns = offsets(options.lengths[self.basis]), options.columns[edges]
+        weights = self._averages.weights[options.slots[edges]]
+        rows: list[Counter[int]] = [Counter() for _ in range(options.size)]
+        for node, column, weight in zip(owners_of(first).tolist(), columns.tolist(), weights, strict=True):
+            rows[node][min(column, options.size)] += weight
+        exits = [row.pop(options.size, 0) for row in rows]
+        if fills_in(rows):
+            with suppress(NoHint):
+                return Lifting(first, columns, weights).roughly
+        return _by_elimination(rows, exits, self._known.bits + _GUARD_BITS)
+
+
+def _by_elimination(rows: list[Counter[int]], exits: list[int], bits: int) -> Evaluator:
+    # Balls would not do: their radii can double with each node that is eliminated.
+    with precision(bits):
+        long_rows = [{column: arf(weight) for column, weight in row.items()} for row in rows]
+        factors = Factors(long_rows, list(map(arf, exits)), pivot_order(rows))
+
+    def solve(constants: Numbers) -> Numbers:
+        with precision(bits):
+            parts = [map(int, each.man_exp()) for each in factors.solve(list(map(arf, constants)))]
+        return np.array([whole << power if power >= 0 else whole >> -power for whole, power in parts], object)
+
+    return solve

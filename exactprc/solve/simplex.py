@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 from flint import fmpq, fmpz
@@ -13,9 +13,9 @@ from exactprc.model import graph
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.solve.averages import Averages
-from exactprc.solve.elimination import Factors, pivot_order, pivots
+from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT, Enclosure
-from exactprc.solve.lifting import FILL_IN, lifted
+from exactprc.solve.lifting import fills_in, lifted
 from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
 
@@ -151,8 +151,7 @@ def _solve_block(
             common = common.lcm(value.q)
     constants = [sum([p * (value.p * (common // value.q)) for p, value in edges], _ZERO) for edges in leaving]
     # Long constants make lifting dearer, since it takes them a few bits at a time.
-    most = FILL_IN * len(rows) * (1 + common.bit_length() / bits)
-    if any(work > most for work in accumulate(cost for _, cost in pivots(rows))):
+    if fills_in(rows, 1 + common.bit_length() / bits):
         with np.errstate(all="ignore"), suppress(NoHint):
             return [value / common for value in lifted(rows, exits, constants)]
     return [value / common for value in Factors(rows, exits, pivot_order(rows)).solve(constants)]

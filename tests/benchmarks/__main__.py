@@ -7,7 +7,7 @@ import sys
 from importlib import metadata, util
 from pathlib import Path
 
-from tests.benchmarks import building, certificates, growth, per_sample, studies, timed, whole_runs
+from tests.benchmarks import building, certificates, growth, per_sample, rare, studies, timed, whole_runs
 
 SECTIONS = {
     "studies": ("One more sample", studies.one_more_sample),
@@ -20,6 +20,7 @@ SECTIONS = {
     "large": ("Large models", whole_runs.large_models),
     "building": ("Building and drawing", building.building),
     "long": ("Long runs", whole_runs.long_runs),
+    "rare": ("One more sample of a rare event", rare.falling_risk),
     "growth": ("Tenfold growth", growth.tenfold),
     "commands": ("Commands", whole_runs.commands),
     "certificates": ("Certificates", certificates.certificates),

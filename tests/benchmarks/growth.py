@@ -43,7 +43,7 @@ def drift(n):
 
 
 def drift_with_choices(n):
-    steps = [_step(up, f"x>0 & x<{n}") for up in ("p", "p*0.999")]
+    steps = [_step(up, f"x>0 & x<{n}") for up in ("p", "p*0.99")]
     return _prism("mdp", f"x:[0..{n}] init {n // 2};", steps, f"x={n}")
 
 
@@ -70,6 +70,14 @@ def field(n):
     inside = f"x>0 & x<{side} & y>0 & y<{side}"
     moves = [f"{inside} -> p:(x'=x+1) + {q}:(x'=x-1) + 0.2:(y'=y+1) + 0.8-p-{q}:(y'=y-1)" for q in ("0.3", "0.301")]
     return _prism("mdp", f"x:[0..{side}] init {side // 2}; y:[0..{side}] init {side // 2};", moves, f"x={side}")
+
+
+def repairs(n):
+    side = round(n**0.5)
+    running = f"x<{side} & y<{side}"
+    mending = [f"{running} & {v}>0 -> 1:({v}'={v}-1)" for v in "xy"]
+    steps = [f"{running} -> p:(x'=x+1) + 1.1*p:(y'=y+1)", *mending]
+    return _prism("ctmc", f"x:[0..{side}] init 0; y:[0..{side}] init 0;", steps, f"x={side}")
 
 
 def mixing(n):
@@ -119,12 +127,13 @@ def dawdling(n):
 
 SHAPES = {
     "drift": Shape(1000, drift, "x=1", "uniform(0.45,0.55)"),
-    "drift with choices": Shape(200, drift_with_choices, "x=1", "uniform(0.45,0.48)"),
+    "drift with choices": Shape(1000, drift_with_choices, "x=1", "uniform(0.45,0.55)"),
     "drift to a plateau": Shape(500, plateau, "x=1", "uniform(0.53,0.55)"),
     "rare exits": Shape(200, stiff, "x=1"),
     "rare events": Shape(10, redundancy, "done", "loguniform(1e-10,2e-10)"),
     "long horizon": Shape(1000, lambda _: redundancy(3), "done", "loguniform(1e-9,2e-9)", 'P=? [F<={} "bad"]'),
     "one large component": Shape(1000, field, "y=1"),
+    "quick repairs": Shape(400, repairs, "y=1", "loguniform(0.01,0.02)"),
     "well mixed": Shape(2001, mixing, "x=1"),
     "many ties": Shape(1000, ties, "x=5"),
     "long series": Shape(1000, series, "x=5"),

@@ -6,7 +6,7 @@ from unittest.mock import patch
 import pytest
 from flint import fmpq
 
-from exactprc.solve import simplex
+from exactprc.solve import lifting
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT
 from exactprc.solve.lifting import lifted
@@ -29,7 +29,7 @@ def system(rng, size, leaving):
 
 
 @pytest.mark.parametrize("longest", [1, 10**9, 10**700])
-@pytest.mark.parametrize("leaving", [fmpq(1), fmpq(1, 10**6)])
+@pytest.mark.parametrize("leaving", [fmpq(1), fmpq(1, 10**6), fmpq(1, 10**20), fmpq(1, 10**150)])
 @pytest.mark.parametrize("seed", range(3))
 def test_constants_may_be_long_negative_or_zero(seed, leaving, longest):
     rng = random.Random(seed)
@@ -38,8 +38,8 @@ def test_constants_may_be_long_negative_or_zero(seed, leaving, longest):
     assert lifted(rows, exits, constants) == Factors(rows, exits, pivot_order(rows)).solve(constants)
 
 
-def test_paths_that_are_too_long_for_floats_give_no_answer():
-    rows, exits = system(random.Random(0), 25, fmpq(1, 10**20))
+def test_ways_out_that_are_too_rare_for_floats_give_no_answer():
+    rows, exits = system(random.Random(0), 25, fmpq(1, 10**400))
     with pytest.raises(NoHint):
         lifted(rows, exits, exits)
 
@@ -51,5 +51,17 @@ def test_the_optimum_is_the_same_whichever_is_used(seed):
     mdp, _ = to_exact(with_tiny_edges(plain, rng) if seed % 2 else plain)
     for maximise in (False, True):
         expected = risk(mdp, EXACT, maximise=maximise).lower
-        with patch.object(simplex, "FILL_IN", -1):
+        with patch.object(lifting, "FILL_IN", -1):
             assert risk(mdp, EXACT, maximise=maximise).lower == expected
+
+
+@pytest.mark.parametrize("between", [fmpq(1, 10**12), fmpq(1, 10**40)])
+def test_several_wells_may_lead_to_each_other_more_often_or_less_often_than_out(between):
+    rng, rows, exits = random.Random(0), [], []
+    for ring in range(4):
+        own, out = system(rng, 8, fmpq(1, 10**25))
+        rows += [{8 * ring + target: p for target, p in row.items()} for row in own]
+        rows[-1][8 * ((ring + 1) % 4)] = between
+        exits += out
+    constants = [each * rng.randint(0, 9) for each in exits]
+    assert lifted(rows, exits, constants) == Factors(rows, exits, pivot_order(rows)).solve(constants)

@@ -10,7 +10,7 @@ import pytest
 from exactprc.causality.instance import Instance
 from exactprc.causality.solver import Guide
 from exactprc.errors import InputWarning
-from exactprc.solve import cost
+from exactprc.solve import cost, long
 from exactprc.solve.enclosure import FINER
 from exactprc.solve.reachability import EXACT, PRECISIONS, risk
 from exactprc.solve.value import needed_because
@@ -108,6 +108,29 @@ def test_a_walk_that_is_drawn_to_its_middle_needs_no_exact_solution():
     assert instance.stage(48) is None
     assert instance.cause_mask.tolist() == [801 < x <= length for x in sorted(numbers, key=numbers.get)]
     assert precisions_used(instance) == {2048}
+
+
+def banks(side, fault, *repairs):
+    """Two banks whose parts fail rarely and are soon mended. The effect is that the first gives out first."""
+
+    def moves(x, y, repair):
+        rates = {(x + 1, y): fault, (x, y + 1): fault * 11 / 10, (x - 1, y): repair * (x > 0), (x, y - 1): y > 0}
+        return {a * (side + 1) + b: Fraction(rate) / sum(rates.values()) for (a, b), rate in rates.items() if rate}
+
+    states = {x * (side + 1) + y: {str(r): moves(x, y, r) for r in repairs} for x in range(side) for y in range(side)}
+    return to_exact(RandomMDP(states, frozenset(range(side * (side + 1), (side + 1) ** 2))))[0]
+
+
+@pytest.mark.parametrize("repairs", [[1], [1, Fraction(101, 100)]])
+def test_quick_repairs_of_rare_faults_need_neither_elimination_nor_an_exact_solution(repairs):
+    """Runs take 1e90 steps."""
+    mdp = banks(16, Fraction("0.00000123456789"), *repairs)
+    instance = Instance(mdp)
+    with patch.object(long, "_by_elimination", side_effect=AssertionError):
+        stage = instance.sharp
+    assert (instance.stage(48), stage.bits) == (None, 512)
+    assert_encloses(mdp, stage.min_risk, maximise=False)
+    assert_encloses(mdp, stage.max_risk, maximise=True)
 
 
 def test_long_numbers_keep_their_digits_through_a_long_elimination():
