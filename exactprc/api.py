@@ -24,7 +24,7 @@ from exactprc.pac.plan import Plan, plan
 from exactprc.pac.results import Check, CheckedClaim
 from exactprc.paper.results import Cause, Score
 from exactprc.regions.explanation import Explanation
-from exactprc.regions.results import Regions
+from exactprc.regions.refinement import Regions
 from exactprc.risks.results import Driver, Risk, Variant
 from exactprc.sampling.study import Study
 from exactprc.solve.value import Interval

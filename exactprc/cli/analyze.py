@@ -4,7 +4,7 @@ import argparse
 
 from exactprc.cli.arguments import check_outputs, digits_from, execution_from, options_from, study_from, written
 from exactprc.cli.check import CheckCommand
-from exactprc.cli.flags import add_digits, add_execution, add_measures, add_options, add_outputs, add_study
+from exactprc.cli.flags import add_digits, add_measures, add_options, add_run
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.jobs.analyze import AnalysisJob, paper_extras, study_to_search
 from exactprc.options import FindingsOptions
@@ -17,13 +17,11 @@ from exactprc.sampling.law_syntax import assignments
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, "findings", FindingsOptions)
-    add_study(parser)
-    add_outputs(parser)
+    add_run(parser, searches=True)
     add = add_measures(parser, DEFAULT_TOP, "list and measure the K causes with the greatest eta")
     add("--at", action="append", metavar="P=0.3,Q=0.6", help="measure all at this point (default: each where it holds)")
     add("--baseline", action="append", default=[], choices=BASELINES, help="score a naive method too (repeatable)")
     add_digits(parser)
-    add_execution(parser)
 
 
 def run(arguments: argparse.Namespace) -> Output:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 from exactprc.cli.arguments import check_outputs, execution_from, options_from, refuse_repeated, study_from, written
-from exactprc.cli.flags import add_execution, add_options, add_outputs, add_study
+from exactprc.cli.flags import add_options, add_run, add_study
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.jobs.check import CheckJob, batch_for
 from exactprc.options import LEVELS, StatedClaim, flag
@@ -19,9 +19,7 @@ _NOT_REPEATED = ("model", "progress", "axes", "save_policy", "delta", "validatio
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, "the claim (default: the [[claim]] tables of the study file)", StatedClaim)
-    add_study(parser, searches=False)
-    add_outputs(parser)
-    add_execution(parser)
+    add_run(parser)
 
 
 def run(arguments: argparse.Namespace) -> Output:

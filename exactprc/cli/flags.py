@@ -111,20 +111,18 @@ def add_measures(parser: argparse.ArgumentParser, top: int, top_help: str) -> An
     return add
 
 
-def add_execution(parser: argparse.ArgumentParser) -> None:
+def add_run(parser: argparse.ArgumentParser, *, searches: bool = False, certifies: bool = True) -> None:
+    """Add the flags of a command that works through a study's samples: the study, the files and the execution."""
+    add_study(parser, searches=searches)
+    add = parser.add_argument_group("files").add_argument
+    if certifies:
+        add("--certificate", metavar="FILE", help=CERTIFICATE_HELP)
+    add("--report", metavar="FILE.html", help="write the result as one page, with pictures")
     add = parser.add_argument_group("execution (no effect on the result)").add_argument
     add("--jobs", type=int, metavar="N", help="worker processes (default: all cores, where the work pays for them)")
     add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler instead, as in tcp://HOST:8786")
     add("--resume", action="store_true", help="go on from the samples that an unfinished run has saved")
     add("--checkpoint", metavar="FILE", help="where finished samples are saved (default: in your cache folder)")
-
-
-def add_outputs(parser: argparse.ArgumentParser, *, certifies: bool = True) -> None:
-    """Add the flags of the report and, if the command `certifies`, of the certificate."""
-    add = parser.add_argument_group("files").add_argument
-    if certifies:
-        add("--certificate", metavar="FILE", help=CERTIFICATE_HELP)
-    add("--report", metavar="FILE.html", help="write the result as one page, with pictures")
 
 
 def quantity(text: str) -> Any:

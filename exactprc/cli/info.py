@@ -8,7 +8,7 @@ from exactprc.cli.output import Output, json_object
 from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import INITIAL, ModelType, ParametricMDP
 from exactprc.model.sparse import owners_of
-from exactprc.report.info import info_document
+from exactprc.report.opening import info_document
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

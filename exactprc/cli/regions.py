@@ -10,7 +10,7 @@ from exactprc.cli.output import FORMAT, Output, to_json
 from exactprc.document.blocks import Verbatim
 from exactprc.jobs.regions import DEFAULT_SECONDS, DEFAULT_WIDTH, find_regions
 from exactprc.regions.document import enclosure_texts, regions_document
-from exactprc.regions.results import VERDICTS
+from exactprc.regions.refinement import VERDICTS
 from exactprc.sampling.law_syntax import assignments
 
 _DIGITS = 17

@@ -3,7 +3,7 @@
 import argparse
 
 from exactprc.cli.arguments import check_outputs, execution_from, limits, shows_progress, study_from, written
-from exactprc.cli.flags import add_execution, add_options, add_outputs, add_study
+from exactprc.cli.flags import add_options, add_run
 from exactprc.cli.output import Output, json_object, show, study_json
 from exactprc.document.blocks import Group, Verbatim
 from exactprc.files import check_distinct
@@ -17,9 +17,7 @@ from exactprc.running.workers import Workers
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, "variants, compared with the study at the same samples", Variants)
-    add_study(parser, searches=False)
-    add_outputs(parser, certifies=False)
-    add_execution(parser)
+    add_run(parser, certifies=False)
 
 
 def run(arguments: argparse.Namespace) -> Output:

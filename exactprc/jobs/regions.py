@@ -21,8 +21,7 @@ from exactprc.regions.document import explanation_document, regions_document
 from exactprc.regions.explanation import Explanation, explain_margin
 from exactprc.regions.field import DEFAULT_MAX_TERMS, FunctionField, TooLarge, TooManyTerms
 from exactprc.regions.picture import draw, plan_view
-from exactprc.regions.refinement import BoxTree
-from exactprc.regions.results import Box, BoxVerdict, Regions, Stop
+from exactprc.regions.refinement import Box, BoxTree, BoxVerdict, Regions, Stop
 from exactprc.regions.space import spaces
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Study

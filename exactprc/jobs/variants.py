@@ -15,8 +15,7 @@ from exactprc.jobs.recipe import Recipe
 from exactprc.options import Question, Variants
 from exactprc.rationals import Point
 from exactprc.risks.samples import Design
-from exactprc.sampling.families import written_names
-from exactprc.sampling.law_syntax import assigned_laws
+from exactprc.sampling.law_syntax import assigned_laws, written_names
 from exactprc.sampling.study import Batch, Drawn, Listed, OneInstance, Request, Samples, Study
 from exactprc.words import shorten
 

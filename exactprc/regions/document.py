@@ -10,7 +10,7 @@ from exactprc.document.numbers import formula_text, rounded_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import brief_text, decimal_text, point_text
 from exactprc.regions.explanation import Explanation, Optimality
-from exactprc.regions.results import VERDICTS, Regions
+from exactprc.regions.refinement import VERDICTS, Regions
 from exactprc.report.opening import assumptions
 from exactprc.report.states import set_text
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike, atomic_writer
 from exactprc.rationals import Point, brief_text, decimal_text, exact_number, point_text, to_fraction
-from exactprc.regions.results import Box, BoxVerdict, Regions
+from exactprc.regions.refinement import Box, BoxVerdict, Regions
 from exactprc.regions.space import Axis, Space, spaces
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.quantiles import mean

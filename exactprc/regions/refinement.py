@@ -1,24 +1,61 @@
-"""Decide parameter space by cutting the most probable undecided box in two, again and again."""
+"""The boxes of parameter space, decided by cutting the most probable undecided one in two, again and again."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
+from typing import Literal
 
 from flint import fmpq
 
 from exactprc.causality.instance import Instance
+from exactprc.display import Displayed
 from exactprc.model.exact import Instantiator
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import to_fraction
 from exactprc.regions.prover import Cell, Doubt, Prover
-from exactprc.regions.results import Box, BoxVerdict, Stop
 from exactprc.regions.space import Space
 
 _RESOLUTION = 1e-24
 """A box less probable than this is not cut: near it, the rounding of irrational weights would outweigh the gain."""
 
+
+BoxVerdict = Literal["cause", "no cause", "undecided"]
+VERDICTS: tuple[BoxVerdict, ...] = ("cause", "no cause", "undecided")
+Stop = Literal["width", "time", "interrupt", "resolution"]
+
 _VERDICTS: dict[bool | None, BoxVerdict] = {True: "cause", False: "no cause", None: "undecided"}
+
+
+@dataclass(frozen=True)
+class Box:
+    """A closed box of one component of the distribution, counted from 0. A verdict holds on its faces too.
+
+    `sides` gives the ends on each axis. An axis is a parameter, or a share such as `b/(1-a)` of a Dirichlet law.
+    `probability` includes the component's weight, and is rounded down if it is irrational.
+    """
+
+    verdict: BoxVerdict
+    component: int
+    sides: Mapping[str, tuple[Fraction, Fraction]]
+    probability: Fraction
+
+
+@dataclass(frozen=True)
+class Regions(Displayed, leading=("lower", "upper", "width_met", "stopped", "states")):
+    """`lower` <= F <= `upper`, where F is the probability that `states` is a cause by the paper's Definition 1.
+
+    `stopped` says what ended the refinement, and `width_met` whether the enclosure is as narrow as was asked.
+    """
+
+    states: tuple[str, ...]
+    lower: Fraction
+    upper: Fraction
+    width_met: bool
+    stopped: Stop
+    boxes: tuple[Box, ...] = field(repr=False)
 
 
 class _Node:

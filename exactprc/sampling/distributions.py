@@ -10,8 +10,7 @@ from typing import NamedTuple
 from exactprc.errors import InputError, located, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.rationals import exact_number
-from exactprc.sampling.families import is_pattern, matching, matching_groups, written_names
-from exactprc.sampling.law_syntax import parse_distribution
+from exactprc.sampling.law_syntax import is_pattern, matching, matching_groups, parse_distribution, written_names
 from exactprc.sampling.laws import (
     Around,
     Dirichlet,

@@ -8,15 +8,13 @@ from functools import partial
 from typing import Any
 
 from exactprc.errors import InputError
-from exactprc.formats.jani.constants import Constants
+from exactprc.formats.jani.constants import Constants, Naming
 from exactprc.formats.jani.document import JsonObject, parse_json
-from exactprc.formats.jani.edges import Edges, synchronisations
+from exactprc.formats.jani.edges import Edges, synchronisations, transient_definitions, warn_of_guards
 from exactprc.formats.jani.expressions import Expansion
-from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.properties import Properties
 from exactprc.formats.jani.schema import check_model
 from exactprc.formats.jani.scopes import JaniScope, Network
-from exactprc.formats.jani.transients import transient_definitions, warn_of_guards
 from exactprc.language.building import ModelFile, Origin, ProgramFile
 from exactprc.language.syntax import BlockBody, ModelProgram, check_distinct
 from exactprc.model.parametric import ModelType, ParametricMDP

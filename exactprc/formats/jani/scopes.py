@@ -6,10 +6,9 @@ from functools import cached_property, partial
 
 from exactprc.errors import InputError, located, suggestion, warn
 from exactprc.formats.jani import values
-from exactprc.formats.jani.constants import Constants, base_type, declared_value
+from exactprc.formats.jani.constants import Constants, Naming, base_type, declared_value
 from exactprc.formats.jani.document import JsonObject
 from exactprc.formats.jani.expressions import Expansion, Translator, outside
-from exactprc.formats.jani.naming import Naming
 from exactprc.formats.jani.schema import by_name, check_keys
 from exactprc.formats.jani.values import Value, Write
 from exactprc.language.initial import UNBOUNDED

@@ -8,8 +8,7 @@ from itertools import islice, pairwise
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike
-from exactprc.formats.tables.cells import decimal_marks, looks_numeric, parse_cell
-from exactprc.formats.tables.records import SPACES, Record, split_rows
+from exactprc.formats.tables.records import SPACES, Record, decimal_marks, looks_numeric, parse_cell, split_rows
 from exactprc.formats.text import read_text
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.words import plural, shorten

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 from exactprc.errors import InputError, suggestion, warn
 from exactprc.files import PathLike
-from exactprc.formats.tables.cells import looks_numeric
 from exactprc.formats.tables.reader import Sheet, read_table
+from exactprc.formats.tables.records import looks_numeric
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.words import shorten
 
