@@ -98,7 +98,7 @@ def decimal_text(value: Fraction, digits: int = 17, *, round_up: bool = False) -
     """
     if value == 0:
         return "0"
-    places = max(0, digits - 1 - _magnitude(abs(value)))
+    places = max(0, digits - 1 - order_of_magnitude(abs(value)))
     scaled = to_flint(value) * fmpz(10) ** places
     units = scaled.ceil() if round_up else scaled.floor()
     text = str(abs(units)).rjust(places + 1, "0")
@@ -109,20 +109,20 @@ def rounded(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
     """The value with so many significant digits, rounded down unless `up`. A whole number keeps all of its own."""
     if value == 0:
         return value
-    unit = fmpq(10) ** min(0, _magnitude(abs(value)) + 1 - digits)
+    unit = fmpq(10) ** min(0, order_of_magnitude(abs(value)) + 1 - digits)
     units = to_flint(value) / unit
     return to_fraction((units.ceil() if up else units.floor()) * unit)
 
 
 def leading_text(value: Fraction, digits: int) -> str:
     """The first digits of a number that has more: `0.474...`, `1.23...e-30`."""
-    magnitude = _magnitude(abs(value))
+    magnitude = order_of_magnitude(abs(value))
     exponent = 0 if -7 < magnitude < 16 else magnitude
     head = decimal_text(abs(value) / Fraction(10) ** exponent, digits)
     return ("-" if value < 0 else "") + head + (f"...e{exponent}" if exponent else "...")
 
 
-def _magnitude(value: Fraction) -> int:
+def order_of_magnitude(value: Fraction) -> int:
     """floor(log10(value))."""
     exact = to_flint(value)
     guess = len(str(exact.p)) - len(str(exact.q))
@@ -136,7 +136,7 @@ def brief_text(value: Fraction | fmpq | int) -> str:
         return "0"
     if value < 0:
         return "-" + brief_text(-value)
-    magnitude = _magnitude(value)
+    magnitude = order_of_magnitude(value)
     if -7 < magnitude < 16:
         for digits in (17, 36):
             if 10**digits % value.denominator == 0:

@@ -13,7 +13,7 @@ from exactprc.errors import InputError, muted, warn
 from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.sparse import Floats
-from exactprc.rationals import Point
+from exactprc.rationals import Point, exact_text, parse_number, to_fraction
 from exactprc.risks.derivatives import Shares, edge_derivatives, gradient
 from exactprc.risks.results import Driver, Lever, nearest
 from exactprc.risks.samples import Solved, solved_at, worst_risk
@@ -32,12 +32,13 @@ _DIGITS = 6
 _HALF = Fraction(1, 2)
 _STEP, _STEP_DIGITS = Fraction(1, 10**6), 12
 _NOISE = 1e-12
+_LEAST_RISK = 1e-280  # of which floats still hold the derivatives
 
 
 class Slopes(NamedTuple):
     """V(s0) at one sample, and for each needed parameter its value, what it leaves of 1, and d log V(s0) by it."""
 
-    risk: float
+    risk: str  # a number of any size, as a journal holds it
     values: list[float]
     rests: list[float]
     slopes: list[float | None]
@@ -54,15 +55,21 @@ def driver_samples(study: Sampled) -> int:
 
 def slopes_at(workbench: Workbench, shares: Shares, point: Point, instance: Solved) -> Slopes:
     """The slopes at one sample. They come from one solve, or where that cannot give them, from a small step."""
-    model, risk, rests = workbench.study.model, float(worst_risk(instance)), shares.rests(point)
+    model, risk, rests = workbench.study.model, _estimate(instance), shares.rests(point)
     names = model.needed_parameters
     slopes: dict[str, float | None] = dict.fromkeys(names)
-    if risk:
+    if risk > _LEAST_RISK:
         partials = _partials(model, point, instance)
         slopes |= {name: each for name in names if isfinite(each := shares.along(point, partials, name) / risk)}
-        if len(unknown := [name for name in names if slopes[name] is None]) <= MOST_CHANGED:
-            slopes |= {name: _by_step(workbench, shares, point, instance, name) for name in unknown}
-    return Slopes(risk, [float(point[x]) for x in names], [float(rests[x]) for x in names], [*slopes.values()])
+    if risk and len(unknown := [name for name in names if slopes[name] is None]) <= MOST_CHANGED:
+        slopes |= {name: _by_step(workbench, shares, point, instance, name) for name in unknown}
+    values = [float(point[name]) for name in names]
+    return Slopes(exact_text(risk), values, [float(rests[name]) for name in names], [*slopes.values()])
+
+
+def _estimate(instance: Solved) -> Fraction:
+    """About V(s0), however small it is."""
+    return nearest(to_fraction(sum(worst_risk(instance).enclose(_DIGITS)) / 2), 17)
 
 
 def _partials(model: ParametricMDP, point: Point, instance: Solved) -> dict[str, float]:
@@ -143,10 +150,9 @@ def ranked(workbench: Workbench, shares: Shares, slopes: Sequence[Slopes], chang
             for index in column.typical:
                 point, name = point_at(index), column.parameter
                 value = point[name] * factor if column.name == name else 1 - (1 - point[name]) * factor
-                ratios.append(
-                    float(worst_risk(solved_at(workbench, shares.moved(point, name, value)))) / slopes[index].risk
-                )
-            return nearest(sum(ratios) / len(ratios), _DIGITS)
+                changed_risk = _estimate(solved_at(workbench, shares.moved(point, name, value)))
+                ratios.append(changed_risk / parse_number(slopes[index].risk))
+            return nearest(sum(ratios, Fraction(0)) / len(ratios), _DIGITS)
         return None
 
     drivers = {}

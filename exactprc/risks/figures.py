@@ -10,7 +10,7 @@ import numpy as np
 from exactprc.document.blocks import Blocks, Figure
 from exactprc.document.markup import Markup, captioned, label, picture, points, tag
 from exactprc.document.numbers import percent
-from exactprc.rationals import brief_text
+from exactprc.rationals import brief_text, order_of_magnitude
 from exactprc.report.figures.samples import Frame, Scale, Ticks
 from exactprc.report.opening import has_choices
 from exactprc.risks.results import SampleRisk, Variant, middle, nearest
@@ -29,11 +29,13 @@ def estimate_text(value: Fraction, digits: int = 2) -> str:
 
     >>> estimate_text(Fraction(2, 3)), estimate_text(Fraction(1, 30_000)), estimate_text(Fraction(9996, 10_000))
     ('0.67', '3.3e-5', '0.9996')
+    >>> estimate_text(Fraction(1, 10**5000))
+    '1e-5000'
     """
     while (short := nearest(value, digits)) == 1 > value:
         digits += 1
     if 0 < abs(short) < Fraction(1, 10_000):
-        exponent = len(str(int(1 / abs(short) - Fraction(1, 10**20))))
+        exponent = -order_of_magnitude(abs(short))
         return f"{brief_text(short * 10**exponent)}e-{exponent}"
     return brief_text(short)
 

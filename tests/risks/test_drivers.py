@@ -168,3 +168,10 @@ def test_a_mission_time(study):
     slope = log(formula(0.1, 2.00002) / formula(0.1, 2)) / log(1.00001)
     assert found.drivers["q"].elasticity == pytest.approx(slope, rel=1e-4)
     assert [(each.safer, each.undecided) for each in found.variants] == [(1, 0), (0, 1)]
+
+
+@pytest.mark.parametrize("decades", [40, 290])
+def test_a_risk_beyond_the_range_of_floats(study, decades):
+    series = "dtmc\nconst double p;\nmodule m\n  s : [-6..4];\n  [] s<3 -> p : (s'=s+1) + 1-p : (s'=4);\nendmodule\n"
+    driver = risk(study(series, parameters={"p": Fraction(1, 10**decades)})).drivers["p"]
+    assert (driver.elasticity, driver.halved) == pytest.approx((9, 2**-9), rel=1e-4)
