@@ -289,7 +289,7 @@ class Auditing(OptionGroup):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class AllOptions:
     """All that a study file and its caller say, but for the model, its constants and its laws.
 
     `claim` has the levels at the top of a study file, which a claim that is stated by a flag inherits.
@@ -338,7 +338,7 @@ class Options:
         yield "the claims", [own(each) for each in self.claims]
 
 
-DECLARED = {name: each for group in Options().groups().values() for name, each in group.declared().items()}
+DECLARED = {name: each for group in AllOptions().groups().values() for name, each in group.declared().items()}
 
 
 def accepting(*groups: type[OptionGroup], without: Collection[str] = ()) -> Callable[[Callable[P, R]], Callable[P, R]]:

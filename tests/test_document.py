@@ -42,7 +42,7 @@ def test_only_a_page_pays_for_figures(tmp_path):
 
 def test_users_text_stays_text_in_every_block(tmp_path):
     words = [HOSTILE, b.Code(HOSTILE), b.Strong(HOSTILE), b.Aside(HOSTILE), b.Marked(HOSTILE)]
-    inner = [b.Line(words), b.Condition(HOSTILE, words), b.Command(HOSTILE, HOSTILE), b.Verbatim([HOSTILE])]
+    inner = [b.Line(words), b.Formula(HOSTILE, words), b.Command(HOSTILE, HOSTILE), b.Verbatim([HOSTILE])]
     inner += [b.Table([words], [[words]]), b.Facts([(HOSTILE, words)]), b.Items([words])]
     document = b.Section(HOSTILE, b.Fold(HOSTILE, b.Card(words, inner), is_open=True))
     for html in (page(tmp_path, document), as_notebook(document)):

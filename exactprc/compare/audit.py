@@ -14,7 +14,17 @@ from exactprc.compare.instances import SampleKey, instance_name, is_single, rate
 from exactprc.compare.process import EngineError, EngineProcess
 from exactprc.compare.results import BoundedCause, Comparison, Conclusion, Deviation, Fault, Stress
 from exactprc.compare.table import ResultsTable
-from exactprc.compare.trial import Answers, Trial, Value, ask, is_finite, judge, possible_causes, summed, wrong_verdicts
+from exactprc.compare.trial import (
+    Answers,
+    Judged,
+    Value,
+    ask,
+    is_finite,
+    judge,
+    possible_causes,
+    summed,
+    wrong_verdicts,
+)
 from exactprc.errors import InputError
 from exactprc.model.bitsets import BitSet
 from exactprc.model.parametric import INITIAL
@@ -28,7 +38,7 @@ from exactprc.running.workers import Workers
 from exactprc.sampling.study import Stream, Study
 from exactprc.timed.instance import TimedInstance
 
-Keep = Callable[[Trial, Instance, Answers | None], str]
+Keep = Callable[[Judged, Instance, Answers | None], str]
 """Saves a disagreement, and says where."""
 
 Verdicts = Mapping[SampleKey, frozenset[int]]
@@ -54,8 +64,8 @@ class Audit:
         self._study = self._workbench.study
         self._keys = sample_keys(self._study)
         self._exact: dict[SampleKey, frozenset[int]] = {}
-        self._trials: dict[SampleKey, Trial] = {}
-        self._probes: list[Trial] = []
+        self._trials: dict[SampleKey, Judged] = {}
+        self._probes: list[Judged] = []
         self._cases: list[str] = []
         self._gaps = self._source.gaps() if isinstance(self._source, ResultsTable) else []
         self._has_hung = False
@@ -95,7 +105,7 @@ class Audit:
 
     def _try_engine(
         self, sample: str, point: dict[str, Fraction], instance: Instance, only: Collection[int] | None = None
-    ) -> Trial:
+    ) -> Judged:
         """The trial of the engine on one instance. With `only`, the verdicts of those states alone are judged."""
         assert isinstance(self._source, EngineProcess)
         try:
@@ -103,15 +113,15 @@ class Audit:
             if only is None:
                 trial = judge(self._study.model, sample, point, instance, answers)
             else:
-                trial = Trial(sample, point, wrong_verdicts(self._study.model, sample, point, instance, answers))
+                trial = Judged(sample, point, wrong_verdicts(self._study.model, sample, point, instance, answers))
                 if trial.wrong and self._keep:
                     answers = ask(self._source, instance.mdp)  # a saved case holds all of them
         except EngineError as error:
             self._has_hung = error.kind == "timeout"
-            return self._noted(Trial(sample, point, fault=Fault(sample, point, error.kind, error.message)), instance)
+            return self._noted(Judged(sample, point, fault=Fault(sample, point, error.kind, error.message)), instance)
         return self._noted(trial, instance, answers)
 
-    def _noted(self, trial: Trial, instance: Instance, answers: Answers | None = None) -> Trial:
+    def _noted(self, trial: Judged, instance: Instance, answers: Answers | None = None) -> Judged:
         if self._keep and not trial.agrees(self._tolerance):
             self._cases.append(self._keep(trial, instance, answers))
         return trial
@@ -205,7 +215,7 @@ def audit_timed(
     """
     study, keys = workbench.study, sample_keys(workbench.study)
     digits = min(len(str(tolerance.denominator // max(tolerance.numerator, 1))) + _SPARE_DIGITS, _MOST_DIGITS)
-    trials: list[Trial] = []
+    trials: list[Judged] = []
     gaps = ["causes, and the risks from other states than the initial one"]
     with source if isinstance(source, EngineProcess) else nullcontext():
         for done, key in enumerate(counted(keys, len(keys), "compare", progress), 1):
@@ -214,7 +224,7 @@ def audit_timed(
             try:
                 answers = list(_answers(workbench, source, key, instance))
             except EngineError as error:
-                trials.append(Trial(sample, point, fault=Fault(sample, point, error.kind, error.message)))
+                trials.append(Judged(sample, point, fault=Fault(sample, point, error.kind, error.message)))
                 if error.kind == "timeout" and done < len(keys):
                     gaps.append(f"the last {len(keys) - done:,} samples: the audit stops when the engine hangs")
                     break
@@ -222,7 +232,7 @@ def audit_timed(
             risk, start = instance.enclosure(), study.model.state_name(INITIAL)
             for value in answers:
                 found = Deviation(sample, start, "max", min(max(value, risk.lower), risk.upper), value)
-                trial = Trial(sample, point, absolute=found, relative=found if found.exact else None, probabilities=1)
+                trial = Judged(sample, point, absolute=found, relative=found if found.exact else None, probabilities=1)
                 trials.append(replace(trial, out_of_range=int(not 0 <= value <= 1)))
     agree = all(each.absolute and each.absolute.error <= tolerance * each.absolute.exact for each in trials)
     return replace(summed(study.model, engine, trials, tolerance, done, gaps), agree=agree)

@@ -12,7 +12,7 @@ from exactprc.causality.instance import Instance
 from exactprc.causality.results import Causes
 from exactprc.compare.instances import instance_name, source_facts, write_json
 from exactprc.compare.table import table_text
-from exactprc.compare.trial import Answers, Trial
+from exactprc.compare.trial import Answers, Judged
 from exactprc.formats.drn.export import drn_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import Point
@@ -39,7 +39,7 @@ class CaseWriter:
     engine_flags: Sequence[str] | None
     tolerance_flags: Sequence[str]
 
-    def __call__(self, trial: Trial, instance: Instance, answers: Answers | None) -> str:
+    def __call__(self, trial: Judged, instance: Instance, answers: Answers | None) -> str:
         name = "-".join(re.findall(r"[\w-]+", trial.sample.removeprefix("the ").replace(" sample", "")))
         case = self.scratch / name
         case.mkdir()

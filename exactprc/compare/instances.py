@@ -20,7 +20,7 @@ from exactprc.progress import counted
 from exactprc.rationals import exact_text
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Listed, Sampled, Stream, Study, sample_name
-from exactprc.timed.chain import Chain
+from exactprc.timed.chain import Ctmc
 
 SampleKey = tuple[Stream, int]
 
@@ -54,7 +54,7 @@ def exported(workbench: Workbench, key: SampleKey) -> ExactMDP:
     return workbench.mdp(*key) if model.mission_time is None else rate_matrix(model, workbench.timed(*key).chain)
 
 
-def rate_matrix(model: ParametricMDP, chain: Chain) -> ExactMDP:
+def rate_matrix(model: ParametricMDP, chain: Ctmc) -> ExactMDP:
     """The chain with rates in place of probabilities, to be written out and never solved. A loop has the rate 1."""
     if model.has_added_start:
         raise InputError("other tools take a ctmc with one initial state; pick one with --initial EXPRESSION")

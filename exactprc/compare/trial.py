@@ -92,7 +92,7 @@ def _break_tie(mdp: FloatMDP, q: Sequence[float], coin: int) -> bool | None:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Judged:
     """What is kept of one instance. `causes` are the engine's, or None unless it gave all verdicts."""
 
     sample: str
@@ -110,7 +110,9 @@ class Trial:
         return not (self.wrong or self.fault or (self.absolute and self.absolute.error > tolerance))
 
 
-def judge(model: ParametricMDP, sample: str, point: dict[str, Fraction], instance: Instance, answers: Answers) -> Trial:
+def judge(
+    model: ParametricMDP, sample: str, point: dict[str, Fraction], instance: Instance, answers: Answers
+) -> Judged:
     """Every verdict and every probability in `answers`."""
 
     def deviation(pair: Pair | None) -> Deviation | None:
@@ -124,7 +126,7 @@ def judge(model: ParametricMDP, sample: str, point: dict[str, Fraction], instanc
     finite = [value for *_, value in given if is_finite(value)]
     broken = [each for each in given if not is_finite(each[2])]
     decided = len(answers.cause) == len(possible_causes(instance.support))
-    return Trial(
+    return Judged(
         sample,
         point,
         wrong=wrong_verdicts(model, sample, point, instance, answers),
@@ -240,7 +242,7 @@ def _finite(values: Mapping[int, Value]) -> dict[int, fmpq]:
 
 
 def summed(
-    model: ParametricMDP, engine: str, trials: Sequence[Trial], tolerance: Fraction, samples: int, gaps: Sequence[str]
+    model: ParametricMDP, engine: str, trials: Sequence[Judged], tolerance: Fraction, samples: int, gaps: Sequence[str]
 ) -> Comparison:
     """The sum of the trials at so many `samples`, as yet with nothing about conclusions, stress or saved cases."""
     absolute = max((t.absolute for t in trials if t.absolute), key=lambda each: each.error, default=None)

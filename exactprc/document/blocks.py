@@ -73,7 +73,7 @@ class Line(Paragraph):
 
 
 @dataclass(frozen=True)
-class Condition:
+class Formula:
     """A condition that stands by itself, after a `label` such as its number. It breaks at its outermost operators."""
 
     text: str
@@ -172,7 +172,7 @@ class OnPage:
 
 
 Block: TypeAlias = (
-    Paragraph | Condition | Command | Verbatim | Table | Facts | Items | Figure | Group | Card | Section | Fold | OnPage
+    Paragraph | Formula | Command | Verbatim | Table | Facts | Items | Figure | Group | Card | Section | Fold | OnPage
 )
 Blocks: TypeAlias = Block | Sequence["Blocks"] | None
 

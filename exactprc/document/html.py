@@ -83,7 +83,7 @@ class _Renderer:
                 return node.draw() if self._is_page else None
             case b.Paragraph():
                 return tag("p", words, class_=_CLASSES.get(type(node))) if (words := render(node.text)) else None
-            case b.Condition():
+            case b.Formula():
                 label = render(node.label)
                 return tag("p", [tag("b", label), " "] if label else None, tag("code", node.text), class_="condition")
             case b.Command():

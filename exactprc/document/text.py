@@ -58,7 +58,7 @@ def _parts(block: b.Blocks, indent: str, is_tight: bool) -> Iterator[list[str]]:
             yield _LineWrapper(WIDTH, indent, indent + 3 * _STEP, break_on_hyphens=False).wrap(spelt)
         case b.Paragraph():
             yield _wrapped(plain(block.text), indent)
-        case b.Condition():
+        case b.Formula():
             label = plain(block.label)
             start = f"{deeper}{label} " if label else deeper + _STEP
             first, *rest = _condition(plain(block.text), " " * len(start)) or [""]

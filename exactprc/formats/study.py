@@ -14,7 +14,7 @@ from exactprc.files import PathLike
 from exactprc.formats.text import read_text
 from exactprc.formats.toml import kind, line_of, parse_toml, quoted_text, spelling, truth
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.options import DECLARED, LEVELS, SUBJECTS, Options, StatedClaim
+from exactprc.options import DECLARED, LEVELS, SUBJECTS, AllOptions, StatedClaim
 from exactprc.rationals import brief_text
 from exactprc.sampling.distributions import Mixture, independent, joined, mixture
 from exactprc.sampling.law_syntax import parse_quantity
@@ -38,7 +38,7 @@ class StudyFile:
     constants: dict[str, str] = field(default_factory=dict)
     distribution: Mixture | None = None
     policy_at: dict[str, Fraction] | None = None
-    options: Options = Options()
+    options: AllOptions = AllOptions()
     path: Path | None = None
 
     def inputs(self) -> list[Path]:
@@ -101,7 +101,7 @@ class _StudyReader:
             constants=constants,
             distribution=distribution,
             policy_at={name: self._number(name, text) for name, text in point.items()} or None,
-            options=Options(claims=self._claims()).updated(given),
+            options=AllOptions(claims=self._claims()).updated(given),
             path=Path(self.path),
         )
 

@@ -21,7 +21,7 @@ from exactprc.language.names import NAME, respelled
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.fault_tree import FaultTree
 from exactprc.model.parametric import ParametricMDP, check_parameters
-from exactprc.options import Drawing, FindingsOptions, Options, Question, Sampling, accepting
+from exactprc.options import AllOptions, Drawing, FindingsOptions, Question, Sampling, accepting
 from exactprc.rationals import Point, exact_number
 from exactprc.sampling import distributions
 from exactprc.sampling.study import Request, Study
@@ -187,7 +187,7 @@ def make_study(
     if source and validation is None and not isinstance(samples, Iterable):
         validation = samples
     search, fresh = supplied(model, samples, source, "search"), supplied(model, validation, source, "validation")
-    study = settled_study(model, distribution, search, fresh, Options().updated(options))
+    study = settled_study(model, distribution, search, fresh, AllOptions().updated(options))
     model = with_policy(model, policy, policy_at, save_policy, partial(centre_of, distribution, search), None)
     return replace(study, model=model)
 

@@ -14,7 +14,7 @@ from exactprc.jobs.policies import Centre
 from exactprc.jobs.recipe import Recipe
 from exactprc.language.names import respelled
 from exactprc.model.parametric import ParametricMDP, check_parameters
-from exactprc.options import Options
+from exactprc.options import AllOptions
 from exactprc.rationals import NumberReader
 from exactprc.sampling import distributions
 from exactprc.sampling.distributions import Mixture, mean_point
@@ -99,7 +99,7 @@ def settled_study(
     distribution: Mixture | None,
     search: Listed | int,
     validation: Listed | int | None,
-    options: Options,
+    options: AllOptions,
 ) -> Study:
     """The study whose samples are those listed, or so many from the distribution."""
     sampling = options.sampling

@@ -12,7 +12,7 @@ from exactprc.errors import InputError
 from exactprc.language.distributions import DistributionTable, without_collection
 from exactprc.language.moves import Kind
 from exactprc.model.arrays import ChoiceArrays, Indices, StoredChoices
-from exactprc.model.parametric import Command, ModelType
+from exactprc.model.parametric import ModelType, RawCommand
 from exactprc.model.sparse import offsets
 
 _LOOP = -1
@@ -114,7 +114,7 @@ def _repeated(keys: Indices) -> tuple[Indices, Indices]:
     return order[again], order[np.searchsorted(ordered, ordered[again])]
 
 
-def _rates(move: Kind, table: DistributionTable) -> tuple[list[int], list[Command]]:
+def _rates(move: Kind, table: DistributionTable) -> tuple[list[int], list[RawCommand]]:
     """The rate of each branch of a move, which is the product over its commands; and those commands."""
     functions = table.functions
     terms, commands = [functions.constant(1)], []

@@ -15,7 +15,7 @@ from exactprc.language.distributions import DistributionTable
 from exactprc.language.memo import Probe, follows
 from exactprc.language.packing import Slot
 from exactprc.language.syntax import Assignment, Branch, GuardedCommand
-from exactprc.model.parametric import Command, ModelType
+from exactprc.model.parametric import ModelType, RawCommand
 from exactprc.rationals import brief_text
 from exactprc.words import shorten
 
@@ -93,11 +93,11 @@ class Firing:
     `writes` sums up their level 0, most often the only one. `rate` is a factor on them all, where the command has one.
     """
 
-    command: Command
+    command: RawCommand
     probabilities: tuple[int, ...]
     branches: tuple[Mapping[int, Update], ...] = ()
     writes: int = 0
-    rate: Command | None = None
+    rate: RawCommand | None = None
 
 
 class CompiledCommand:
@@ -157,10 +157,10 @@ class CompiledCommand:
     def _outcome(self, terms: tuple[int, ...]) -> Firing:
         rate = None
         if self._rate:
-            rate, terms = self._table.checked(Command(self.origin, terms[:1], has_rates=True)), terms[1:]
+            rate, terms = self._table.checked(RawCommand(self.origin, terms[:1], has_rates=True)), terms[1:]
             if self._table.vanishes(rate.probabilities[0]):
                 return Firing(rate, ())
-        command = self._table.checked(Command(self.origin, terms, self._has_rates))
+        command = self._table.checked(RawCommand(self.origin, terms, self._has_rates))
         probabilities, branches, writes = [], [], 0
         for term, levels in zip(command.probabilities, self._branches, strict=True):
             if not self._table.vanishes(term):

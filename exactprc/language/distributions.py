@@ -13,7 +13,7 @@ from flint import fmpq
 from exactprc.errors import InputError, holding
 from exactprc.language.syntax import fold
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import ROUNDING_TOLERANCE, Command, Distribution, ModelType
+from exactprc.model.parametric import ROUNDING_TOLERANCE, Distribution, ModelType, RawCommand
 from exactprc.rationals import brief_text
 
 _PRIME = 2**127 - 1
@@ -146,7 +146,7 @@ class DistributionTable:
         self._indices: dict[Distribution, int] = {}
         self._vanishing: dict[int, bool] = {}
 
-    def checked(self, command: Command) -> Command:
+    def checked(self, command: RawCommand) -> RawCommand:
         """The command, if it has a parameter or is a distribution; or its repair, if one was asked for."""
         values = [self.functions.constant_value(term) for term in command.probabilities]
         known = [value for value in values if value is not None]
@@ -179,13 +179,13 @@ class DistributionTable:
 
         return fold(term, lambda index: terms[index].operands, combine, self._vanishing)
 
-    def add(self, targets: Sequence[int], probabilities: Sequence[int], commands: Iterable[Command]) -> int:
+    def add(self, targets: Sequence[int], probabilities: Sequence[int], commands: Iterable[RawCommand]) -> int:
         """The index of the distribution over the distinct `targets`, in the order of their first occurrence."""
         sums = tuple(self._merged(targets, probabilities).values())
         return self._indices.setdefault(Distribution(sums, tuple(dict.fromkeys(commands))), len(self._indices))
 
     def add_jump(
-        self, targets: Sequence[int], rates: Sequence[int], commands: Iterable[Command], source: int
+        self, targets: Sequence[int], rates: Sequence[int], commands: Iterable[RawCommand], source: int
     ) -> tuple[int, bool]:
         """The same for the jump from `source` at these rates, with its loops left out.
 
@@ -230,7 +230,7 @@ class DistributionTable:
             return copied[term]
 
         @cache
-        def copy_command(command: Command) -> Command:
+        def copy_command(command: RawCommand) -> RawCommand:
             return command._replace(probabilities=tuple(map(copy, command.probabilities)))
 
         distributions = [

@@ -19,7 +19,7 @@ from exactprc.language.moves import Moves
 from exactprc.language.packing import Packing, Slot
 from exactprc.language.syntax import ModelProgram
 from exactprc.model.arrays import Indices, StoredChoices, StoredValuations
-from exactprc.model.parametric import Command, ModelType, valuation_text
+from exactprc.model.parametric import ModelType, RawCommand, valuation_text
 
 BUILT_IN_LABELS = ("init", "deadlock")
 """The effect reads these as two more variables, after the model's own."""
@@ -186,7 +186,7 @@ class Explorer:
     def _add_first_step(self, count: int, uniform: bool) -> None:
         width = count if uniform else 1
         terms = (self._table.functions.constant(fmpq(1, width)),) * width
-        kind = self._moves.number(("", (Firing(Command("the choice of an initial state", terms), terms),)))
+        kind = self._moves.number(("", (Firing(RawCommand("the choice of an initial state", terms), terms),)))
         self._kinds += [kind] * (count // width)
         self._targets += range(1, count + 1)
         self._first_move.append(len(self._kinds))

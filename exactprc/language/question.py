@@ -13,7 +13,7 @@ from exactprc.language.compiler import Compiler
 from exactprc.language.distributions import DistributionTable
 from exactprc.language.effect import Effect, compile_condition
 from exactprc.language.properties import FOR_ONE_START, MIRRORED, Property
-from exactprc.model.parametric import INITIAL, Choice, Command, ModelType
+from exactprc.model.parametric import INITIAL, Choice, ModelType, RawCommand
 from exactprc.model.source import Source
 from exactprc.rationals import brief_text, to_fraction
 from exactprc.words import shorten
@@ -92,7 +92,7 @@ def first_step(table: DistributionTable, count: int, is_uniform: bool) -> tuple[
     starts = tuple(range(INITIAL + 1, count + 1))
     width = count if is_uniform else 1
     terms = (table.functions.constant(fmpq(1, width)),) * width
-    distribution = table.add(starts[:width], terms, [Command("the choice of an initial state", terms)])
+    distribution = table.add(starts[:width], terms, [RawCommand("the choice of an initial state", terms)])
     if is_uniform:
         return (Choice("", starts, distribution),)
     return tuple(Choice("", (start,), distribution) for start in starts)

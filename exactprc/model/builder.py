@@ -10,9 +10,9 @@ from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.functions import FunctionTable
 from exactprc.model.parametric import (
     Choice,
-    Command,
     Distribution,
     ParametricMDP,
+    RawCommand,
     Value,
     Variable,
     valuation_text,
@@ -170,7 +170,7 @@ class _Explorer:
         origin = f"action '{shorten(action)}'"
         with located(origin):
             edges = {target: from_sympy(self.functions, value, self._read_number) for target, value in row.items()}
-        command = Command(origin, tuple(edges.values()))
+        command = RawCommand(origin, tuple(edges.values()))
         values = [self.functions.constant_value(function) for function in command.probabilities]
         if all(value is not None for value in values) and (fault := command.fault(values)):
             has_float = any(isinstance(value, float) for value in row.values())

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from exactprc.errors import InputError
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import Choice, Command, Distribution, ParametricMDP
+from exactprc.model.parametric import Choice, Distribution, ParametricMDP, RawCommand
 from exactprc.model.ranges import range_fault
 from exactprc.model.sparse import Floats
-from exactprc.model.support import Row, Support
+from exactprc.model.support import Support
 from exactprc.rationals import Point, point_text
 
-__all__ = ["ExactMDP", "Instantiator", "Row", "Support", "numeric_mdp"]
+__all__ = ["ExactMDP", "Instantiator", "Support", "numeric_mdp"]
 
 _CACHED_SUPPORTS = 16
 
@@ -109,7 +109,7 @@ class Instantiator:
 
     def check_commands(self, support: Support, values: Sequence[fmpq], point: Point, sample: str) -> None:
         """Refuse a sample at which a command that can be reached is ill formed."""
-        checked: set[Command] = set()
+        checked: set[RawCommand] = set()
         for distribution, state in support.first_use.items():
             for command in self.model.distributions[distribution].commands:
                 if command not in checked:

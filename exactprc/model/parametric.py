@@ -74,7 +74,7 @@ class Variable(NamedTuple):
     domain: Sequence[Value]
 
 
-class Command(NamedTuple):
+class RawCommand(NamedTuple):
     """The probabilities of one command as they were written, before any are merged or multiplied.
 
     They are checked in this form, since a sum or a product can hide one that lies outside [0,1].
@@ -119,7 +119,7 @@ class Distribution(NamedTuple):
     """
 
     probabilities: tuple[int, ...]
-    commands: tuple[Command, ...]
+    commands: tuple[RawCommand, ...]
     rates: tuple[int, ...] = ()
     exit_rate: int | None = None
 

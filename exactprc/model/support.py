@@ -19,7 +19,7 @@ _CACHED_STATES = 1_200_000  # facts times states, since a fact is about as large
 _FEWEST_FACTS = 12
 
 
-class Row(NamedTuple):
+class LiveChoice(NamedTuple):
     """A choice without its edges of probability 0. `distribution` indexes an ExactMDP's `probabilities`."""
 
     targets: tuple[int, ...]
@@ -91,9 +91,9 @@ class Support:
         return list(self.order.tolist())
 
     @cached_property
-    def rows(self) -> list[tuple[Row, ...]]:
+    def rows(self) -> list[tuple[LiveChoice, ...]]:
         targets, ends = self.targets.tolist(), pairwise(self.first_edge.tolist())
-        rows = [Row(tuple(targets[a:b]), d) for (a, b), d in zip(ends, self.distribution.tolist(), strict=True)]
+        rows = [LiveChoice(tuple(targets[a:b]), d) for (a, b), d in zip(ends, self.distribution.tolist(), strict=True)]
         return [tuple(rows[a:b]) for a, b in pairwise(self.first_choice.tolist())]
 
     @cached_property

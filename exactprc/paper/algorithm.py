@@ -75,7 +75,7 @@ def relevant_states(study: Study, patterns: Iterable[Pattern]) -> States:
     return states_in(np.isin(counts, frequent))
 
 
-def choose_causes(study: Study, candidates: Sequence[Cause], outcomes: Iterable[Outcome]) -> "Cover":
+def choose_causes(study: Study, candidates: Sequence[Cause], outcomes: Iterable[Outcome]) -> "SetCover":
     """A smallest set of the candidates with eta > delta that covers every sample that any of them covers."""
     eligible = {i for i, candidate in enumerate(candidates) if _is_frequent(study, candidate.count)}
     return smallest_cover((each.covering & eligible for each in set(outcomes)), [each.count for each in candidates])
@@ -138,20 +138,22 @@ def _is_frequent(study: Study, count: int) -> bool:
 
 
 @dataclass(frozen=True)
-class Cover:
+class SetCover:
     """The positions of the `chosen` sets. It is irredundant even where it is not known to be `smallest`."""
 
     chosen: tuple[int, ...]
     smallest: bool
 
 
-def smallest_cover(requirements: Iterable[Iterable[int]], counts: Sequence[int], max_steps: int = MAX_STEPS) -> "Cover":
+def smallest_cover(
+    requirements: Iterable[Iterable[int]], counts: Sequence[int], max_steps: int = MAX_STEPS
+) -> "SetCover":
     """The fewest sets that include one of each requirement, a requirement being the sets that cover one sample.
 
     Among those, the largest total of `counts` wins, and then the cover with the earliest set that the other lacks.
 
     >>> smallest_cover([[0, 1], [1, 2], [2, 3]], counts=[5, 1, 1, 1])
-    Cover(chosen=(0, 2), smallest=True)
+    SetCover(chosen=(0, 2), smallest=True)
     """
     # One cost for all three criteria: no two covers cost the same.
     size = len(counts)
@@ -175,7 +177,7 @@ def smallest_cover(requirements: Iterable[Iterable[int]], counts: Sequence[int],
             for i in options:
                 barred &= ~(1 << i)
                 stack.append((chosen | 1 << i, barred, cost + costs[i], left))
-    return Cover(tuple(_positions(forced | _pruned(best, needs, costs))), smallest=not stack)
+    return SetCover(tuple(_positions(forced | _pruned(best, needs, costs))), smallest=not stack)
 
 
 def _greedy(needs: list[int], costs: Sequence[int]) -> int:

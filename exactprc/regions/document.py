@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from exactprc.document.blocks import Blocks, Code, Condition, Group, Items, Lead, Note, Paragraph, Table
+from exactprc.document.blocks import Blocks, Code, Formula, Group, Items, Lead, Note, Paragraph, Table
 from exactprc.document.numbers import formula_text, rounded_text
 from exactprc.model.parametric import ParametricMDP
 from exactprc.rationals import brief_text, decimal_text, point_text
@@ -62,7 +62,7 @@ def explanation_document(model: ParametricMDP, found: Explanation, *, full: bool
     verdict = f"{subject} {yes if found.is_cause else no}{place}, with the margin {brief_text(found.margin_value)}"
     terms = "The least risk once it is reached, the greatest overall risk that goes with that, and their difference:"
     named = {"w_c    =": found.member_risk, "q(s0)  =": found.overall_risk, "margin =": found.margin}
-    formulas = [Condition(cut.text(formula), name) for name, formula in named.items()]
+    formulas = [Formula(cut.text(formula), name) for name, formula in named.items()]
     where: list[Blocks] = []
     if found.domain:
         where += [Paragraph("These formulas hold for"), Items([", ".join(map(cut.text, cut.some(found.domain)))])]

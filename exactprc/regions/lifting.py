@@ -28,10 +28,10 @@ MAX_CONTROL_POINTS = 256
 Weights = tuple[fmpq, ...]
 
 
-def lift(piece: Piece, box: Sides) -> "Lifting | None":
+def lift(piece: Piece, box: Sides) -> "LiftedBox | None":
     """The lifting of a box that lies within the piece; None if a distribution has no usable control points."""
     controls = {index: control_points(row, box) for index, row in piece.probabilities.items()}
-    return Lifting(piece.support, controls) if all(controls.values()) else None
+    return LiftedBox(piece.support, controls) if all(controls.values()) else None
 
 
 def control_points(row: Sequence[RationalFunction], box: Sides) -> list[Weights]:
@@ -47,7 +47,7 @@ def control_points(row: Sequence[RationalFunction], box: Sides) -> list[Weights]
     return [tuple(fmpq(value, sum(weights)) for value in weights) for weights in zip(*columns, strict=True)]
 
 
-class Lifting:
+class LiftedBox:
     """The model on one box. Its proofs are about condition (S); the graph, and with it (M), is the piece's."""
 
     def __init__(self, support: Support, controls: Mapping[int, list[Weights]]) -> None:

@@ -14,7 +14,7 @@ from exactprc.model.exact import Instantiator
 from exactprc.model.support import Support
 from exactprc.regions.bernstein import MAX_COEFFICIENTS, Polynomial
 from exactprc.regions.field import FunctionField, RationalFunction, TooLarge, first_unproved
-from exactprc.regions.lifting import Lifting, lift
+from exactprc.regions.lifting import LiftedBox, lift
 from exactprc.regions.margin import Margin, optimal_policies
 from exactprc.regions.piece import Piece, piece_key
 from exactprc.regions.space import Side, Space
@@ -72,7 +72,7 @@ class _Attempt:
         return self._instantiate.support(support.vanishing.union(self._fading)) if self.fading else support
 
     @cached_property
-    def lifting(self) -> Lifting | None:
+    def lifting(self) -> LiftedBox | None:
         return lift(self._piece, self.cell)
 
 

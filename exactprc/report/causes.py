@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from exactprc.causality.measures import Extremes, Measures
 from exactprc.causality.results import Causes, Failure, InstanceMeasures, Reachability, SetCheck
-from exactprc.document.blocks import Blocks, Code, Condition, Group, Items, Lead, Note, Paragraph, Section, Table, Text
+from exactprc.document.blocks import Blocks, Code, Formula, Group, Items, Lead, Note, Paragraph, Section, Table, Text
 from exactprc.document.numbers import span_text
 from exactprc.document.text import WIDTH
 from exactprc.findings.advice import narrowing
@@ -92,7 +92,7 @@ def _causes(found: Causes[Value]) -> Blocks:
         Items([Code(_listed(found.causes))]),
     ]
     lead_in = Lead("It becomes more likely, under every policy, the first time that")
-    return [[lead_in, Condition(condition)] if condition else None, Group([listing, ties])]
+    return [[lead_in, Formula(condition)] if condition else None, Group([listing, ties])]
 
 
 def _listed(states: Sequence[str], most: int = WIDTH) -> str:

@@ -10,7 +10,7 @@ from exactprc.display import Displayed
 from exactprc.files import PathLike
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
-from exactprc.options import Options
+from exactprc.options import AllOptions
 from exactprc.rationals import Point
 from exactprc.sampling.distributions import Mixture
 from exactprc.sampling.draws import draw
@@ -81,7 +81,7 @@ class Sampled(ABC):
 
     model: ParametricMDP
     beta: Fraction
-    options: Options = field(default=Options(), repr=False)
+    options: AllOptions = field(default=AllOptions(), repr=False)
 
     @property
     @abstractmethod

@@ -123,7 +123,7 @@ class Layout:
         return lumped(self.rows, self.columns, self.entry, kinds)
 
 
-class Chain:
+class Ctmc:
     """A ctmc in exact numbers. `values` has those of the terms that `layout` names."""
 
     def __init__(self, layout: Layout, values: Sequence[fmpq], time: fmpq) -> None:
@@ -173,12 +173,12 @@ class Chains:
         # The probabilities of the jump chain are most of the terms, and none is needed.
         self._needed = model.functions.needed_for(self._weights.union(*(each.probabilities for each in commands)))
 
-    def __call__(self, point: Point, sample: str = "") -> Chain:
+    def __call__(self, point: Point, sample: str = "") -> Ctmc:
         """The chain at `point`. An ill-formed one is an error, which names `sample`."""
         values = self._instantiator.values(point, sample, self._needed)
         layout = self._layout(frozenset(term for term in self._weights if not values[term]))
         self._instantiator.check_commands(layout.support, values, point, sample)
-        return Chain(layout, values, self._time)
+        return Ctmc(layout, values, self._time)
 
     def _new_layout(self, zeros: frozenset[int]) -> Layout:
         vanishing: set[int] = set()

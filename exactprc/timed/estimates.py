@@ -10,7 +10,7 @@ from exactprc import progress
 from exactprc.errors import InputError
 from exactprc.model.sparse import Floats, Mask
 from exactprc.timed.arithmetic import DOUBLES, Matrix
-from exactprc.timed.chain import MOST_FLOAT, Chain
+from exactprc.timed.chain import MOST_FLOAT, Ctmc
 
 _EVEN_PANELS = 8
 _NODES = 4
@@ -24,7 +24,7 @@ _MOST_DENSE = 5000
 class Course:
     """Integrals over the mission. Each `flows` costs about one solution of the chain, and all the rest one more."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: Ctmc) -> None:
         self._chain, self._layout, self.support = chain, chain.layout, chain.layout.support
         if chain.pace > _MOST_PACE or not (1 / MOST_FLOAT < chain.time < MOST_FLOAT or not chain.time):
             raise InputError(

@@ -17,7 +17,7 @@ from exactprc.model import masks
 from exactprc.model.sparse import Mask
 from exactprc.solve.value import Interval, Pair, Value, is_sharp
 from exactprc.timed.arithmetic import DOUBLES, LONG_DOUBLES, Arithmetic, Balls
-from exactprc.timed.chain import Chain
+from exactprc.timed.chain import Ctmc
 from exactprc.timed.plan import cheapest_plan
 from exactprc.timed.uniformisation import Passage, Uniformiser
 
@@ -59,7 +59,7 @@ class TimedInstance:
     Bounds are made tighter while that is affordable. If `digits` are given, the risk gets so many whatever it costs.
     """
 
-    def __init__(self, chain: Chain, digits: int = 0) -> None:
+    def __init__(self, chain: Ctmc, digits: int = 0) -> None:
         self.chain = chain
         self.support = chain.layout.support
         self._digits = digits

@@ -33,7 +33,7 @@ from flint import arb, fmpq
 from exactprc.sampling.balls import precision
 from exactprc.solve.value import Pair
 from exactprc.timed.arithmetic import Arithmetic, Vector
-from exactprc.timed.chain import Chain, Layout
+from exactprc.timed.chain import Ctmc, Layout
 
 _MOST_STEPS = 2**50
 _MOST_DENSE_BITS = 2**31
@@ -102,14 +102,14 @@ class Scheme:
         return [(max(low - slack, zero), min(high + slack, one)) for low, high in rounded]
 
 
-def cheapest_plan(chain: Chain, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Scheme | None:
+def cheapest_plan(chain: Ctmc, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Scheme | None:
     """The quicker of stepping and squaring; None if neither is of use in this arithmetic."""
     plans = _plans(chain, arithmetic, slack, with_hits=with_hits)
     usable = (plan for plan in plans if arithmetic.can_hold(plan.roundings(with_hits=with_hits), plan.floor))
     return min(usable, key=lambda plan: plan.cost(with_hits=with_hits), default=None)
 
 
-def _plans(chain: Chain, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Iterator[Scheme]:
+def _plans(chain: Ctmc, arithmetic: Arithmetic, slack: int, *, with_hits: bool) -> Iterator[Scheme]:
     size = chain.layout.size if with_hits else chain.layout.lumped.size
     if chain.pace < _MOST_STEPS:
         yield Scheme(chain.layout, arithmetic, fmpq(max(chain.pace.ceil(), 1)), 0, slack)

@@ -21,7 +21,7 @@ from exactprc.model.arrays import Indices
 from exactprc.model.sparse import Mask, numbering
 from exactprc.solve.value import Pair
 from exactprc.timed.arithmetic import Matrix, Vector
-from exactprc.timed.chain import Chain
+from exactprc.timed.chain import Ctmc
 from exactprc.timed.plan import Scheme
 
 _TABLE_ENTRIES = 2**23
@@ -56,7 +56,7 @@ class Uniformiser:
     G is the same on each block of the lumped chain, and so is worked out on that.
     """
 
-    def __init__(self, chain: Chain, plan: Scheme) -> None:
+    def __init__(self, chain: Ctmc, plan: Scheme) -> None:
         self._plan, self._layout, self._arithmetic = plan, chain.layout, plan.arithmetic
         arithmetic, lumped = self._arithmetic, chain.layout.lumped
         self._size, self._failed, self._count = lumped.size, int(lumped.block[chain.layout.failed]), plan.window.stop

@@ -10,7 +10,7 @@ import sympy
 import exactprc
 from exactprc.pac import bounds
 from exactprc.paper import algorithm
-from exactprc.paper.algorithm import Cover
+from exactprc.paper.algorithm import SetCover
 from exactprc.rationals import decimal_text
 from exactprc.sampling.study import Listed
 from tests.certificate.documents import of_instance, of_study
@@ -66,7 +66,7 @@ def needing_a_program():
 
 def with_cover(choose, **options):
     def choose_causes(study, candidates, outcomes):
-        return Cover(tuple(choose(candidates)), smallest=True)
+        return SetCover(tuple(choose(candidates)), smallest=True)
 
     with mock.patch.object(algorithm, "choose_causes", choose_causes):
         return of_study(study(**options))
@@ -386,7 +386,7 @@ def cause_whose_bound_is_below_delta():
     start = {"go": {"1": "1/10", "2": "1/10", "safe": "4/5"}}
     lanes = model(start=start, **{"1": {"go": coin(p)}, "2": {"go": coin(q)}})
     rows = [{"p": 1, "q": 1}] * 2 + [{"p": 1, "q": 0}, {"p": 0, "q": 1}]
-    with mock.patch.object(algorithm, "choose_causes", lambda *_: Cover((0, 1, 2), smallest=True)):
+    with mock.patch.object(algorithm, "choose_causes", lambda *_: SetCover((0, 1, 2), smallest=True)):
         return of_study(exactprc.make_study(lanes, samples=rows, delta="0.05"))
 
 

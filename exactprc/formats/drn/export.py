@@ -2,8 +2,9 @@
 
 import re
 
-from exactprc.model.exact import ExactMDP, Row
+from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL, ParametricMDP, Value
+from exactprc.model.support import LiveChoice
 from exactprc.rationals import exact_decimal, exact_text
 from exactprc.words import unused_name
 
@@ -20,7 +21,7 @@ def drn_text(model: ParametricMDP, mdp: ExactMDP) -> str:
     """
     support, time = mdp.support, model.mission_time
 
-    def head(number: int, rows: tuple[Row, ...] = ()) -> str:
+    def head(number: int, rows: tuple[LiveChoice, ...] = ()) -> str:
         if time is None:
             return f"state {number}"
         return f"state {number} !{exact_text(sum(mdp.probabilities[rows[0].distribution])) if rows else 1}"

@@ -18,9 +18,9 @@ from exactprc.language.syntax import Definition, check_distinct
 from exactprc.model.parametric import (
     ROUNDING_TOLERANCE,
     Choice,
-    Command,
     ModelType,
     ParametricMDP,
+    RawCommand,
     valuation_text,
 )
 from exactprc.rationals import brief_text
@@ -154,7 +154,7 @@ class Rows:
         self.table = table
         self._compiler = compiler
         self._file_name = file_name
-        self._known: dict[object, tuple[Command, list[int]]] = {}
+        self._known: dict[object, tuple[RawCommand, list[int]]] = {}
 
     def choices(self, number: int, state: DrnState) -> list[Choice]:
         """The state's choices, with the targets still numbered as in the file."""
@@ -173,9 +173,9 @@ class Rows:
         others = tuple(target for target in dict.fromkeys(targets) if target != source)
         return Choice(written.action, (*others, source) if may_idle else others, distribution)
 
-    def _evaluate(self, written: DrnChoice) -> tuple[Command, list[int]]:
+    def _evaluate(self, written: DrnChoice) -> tuple[RawCommand, list[int]]:
         action = f"action {shorten(written.action)}" if written.action else "an action"
-        here = Command(f"{action} at {self._file_name}:{written.line}", (), self.table.type is ModelType.CTMC)
+        here = RawCommand(f"{action} at {self._file_name}:{written.line}", (), self.table.type is ModelType.CTMC)
         try:
             terms = tuple(closures.evaluator(self._compiler.probability(node))(()) for node in written.probabilities)
         except DivisionByZero:
@@ -184,7 +184,7 @@ class Rows:
             raise InputError(f"{here.origin} cannot evaluate a {here.noun}: {error}") from None
         terms = self.table.checked(here._replace(probabilities=terms)).probabilities
         # Rows on many lines share this command, so its lasting origin names none of them.
-        command = Command(f"{action} in {self._file_name}", terms, here.has_rates)
+        command = RawCommand(f"{action} in {self._file_name}", terms, here.has_rates)
         return command, [position for position, term in enumerate(terms) if not self.table.vanishes(term)]
 
 

@@ -28,7 +28,7 @@ from exactprc.language.question import Starts
 from exactprc.language.syntax import Declaration, Definition, ModelProgram, check_distinct, reference
 from exactprc.model.arrays import Column, StoredChoices, StoredValuations
 from exactprc.model.fault_tree import NOTED, FaultTree
-from exactprc.model.parametric import Command, ModelType, ParametricMDP, Variable
+from exactprc.model.parametric import ModelType, ParametricMDP, RawCommand, Variable
 from exactprc.model.sparse import Mask, offsets
 from exactprc.words import shorten
 
@@ -135,7 +135,7 @@ class TreeFile(ModelFile):
             kind_of.append(
                 numbers.setdefault((f"an event of {self._name}" if shares_commands else origin, term), len(numbers))
             )
-        kinds: list[Kind] = [("", (Firing(Command(origin, (term,), True), (term,)),)) for origin, term in numbers]
+        kinds: list[Kind] = [("", (Firing(RawCommand(origin, (term,), True), (term,)),)) for origin, term in numbers]
         moves = np.array(kind_of, np.int64)[chain.taken]
         ordered = np.lexsort((moves, chain.sources))
         counts, moves, targets = (
@@ -150,7 +150,7 @@ class TreeFile(ModelFile):
                 np.append(len(kinds), moves),
                 np.append(list(chain.start), targets) + 1,
             )
-            kinds.append(("", (Firing(Command(f"the start of {self._name}", chances), chances),)))
+            kinds.append(("", (Firing(RawCommand(f"the start of {self._name}", chances), chances),)))
         return form_choices(
             Taken(offsets(counts), moves, targets, int(has_added_start)), kinds, table, lambda _, error: error
         )
