@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from itertools import accumulate
 from numbers import Rational
@@ -14,8 +14,7 @@ from flint import fmpq, fmpz
 
 from exactprc.errors import InputError, warn
 from exactprc.limits import DEFAULT_LIMITS, Limits
-from exactprc.words import describe
-from exactprc.words import shorten as shorten
+from exactprc.words import describe, shorten
 
 Point = Mapping[str, Fraction]
 """A value for each parameter: one sample."""
@@ -112,6 +111,11 @@ def rounded(value: Fraction, digits: int, *, up: bool = False) -> Fraction:
     unit = fmpq(10) ** min(0, order_of_magnitude(abs(value)) + 1 - digits)
     units = to_flint(value) / unit
     return to_fraction((units.ceil() if up else units.floor()) * unit)
+
+
+def nearest(value: Fraction | float, digits: int = 9) -> Fraction:
+    """The nearest number with so many significant digits."""
+    return Fraction(Context(prec=digits).divide(*value.as_integer_ratio()))
 
 
 def leading_text(value: Fraction, digits: int) -> str:

@@ -18,98 +18,75 @@ from exactprc.language.syntax import reference
 from exactprc.model.arrays import Indices, variable_column
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.sparse import Mask
-from exactprc.rationals import shorten
-
-_MOST_EVALUATIONS = 20_000_000  # formulas and labels times states
+from exactprc.words import shorten
 
 Conjunction = tuple[int, ...]
 """Positions in `Comparisons`."""
 
 
-class Comparison(NamedTuple):
-    """True where the rank of a column's value lies from `low` to `high`, or outside that if it is `negated`."""
+class Atom(NamedTuple):
+    """A comparison about a `subject`. Its `kind` is a key of the prices.
+
+    A flag is a name that is true or false. A label is a flag that stands for some states, or some values of a variable.
+    """
 
     text: str
-    opposite: str
-    price: float
-    column: int
-    low: int
-    high: int
-    negated: bool = False
-
-    @property
-    def is_flag(self) -> bool:
-        """Whether it is a name that is true or false."""
-        return self.opposite == f"!{self.text}"
+    subject: str
+    kind: str
+    is_flag: bool = False
+    is_label: bool = False
 
 
-class Comparisons(Sequence[Comparison]):
-    """Those over the `observed` names. A column is a variable, a formula, a label, or the order of two variables."""
+Test = tuple[Atom, Atom, Mask]
+"""A comparison, its opposite, and the states in which the first is true."""
+
+
+class Comparisons(list[Atom]):
+    """Those over the `observed` names. Each at an even position is followed by its opposite.
+
+    Of a variable with many values, those at the first few `landmarks` are among the ones that are tried.
+    """
 
     def __init__(
         self, model: ParametricMDP, observed: Collection[str] | None = None, landmarks: Sequence[int] = ()
     ) -> None:
-        """Of a column with many values, those at the first few `landmarks` are among the ones that are tried."""
-        usable = [i for i, each in enumerate(model.variables) if observed is None or each.name in observed]
-        self._variables: list[NDArray[Any] | None] = []
-        self.is_effect = np.isin(np.arange(len(model.valuations)), np.fromiter(model.effect, np.int64))
-        self._all: list[Comparison] = []
-        self._is_label: list[bool] = []
-        columns, scope = list[NDArray[Any]](), Scope(model)
-        for name, values, reads, price in _columns(scope, observed, usable):
-            distinct, ranks = np.unique(values, return_inverse=True)
-            if len(distinct) > 1:
-                tried = _some_ranks(len(distinct) - 1, ranks[list(landmarks)].tolist())
-                self._all += _of_column(name, _spelt(scope, name, distinct.tolist()), tried, len(columns), price)
-                is_plain = len(reads) == 1 and reads[0] < len(model.variables)
-                self._variables.append(variable_column(model, reads[0]) if is_plain else None)
-                self._is_label.append(price == tuning.LABEL and len(reads) == 1)
-                columns.append(ranks.astype(np.min_scalar_type(len(distinct))))
-        self._ranks = np.array(columns).reshape(len(columns), len(model.valuations))
-        self.prices = np.array([each.price for each in self._all])
-        self._tests = np.array([each[3:] for each in self._all], np.int32).reshape(-1, 4)
-        self.holds_at_start: Mask = self.table(np.array([int(model.has_added_start)]))[:, 0]
-
-    def __len__(self) -> int:
-        return len(self._all)
-
-    def __getitem__(self, position: Any) -> Any:
-        return self._all[position]
+        size, rows = len(model.valuations), []
+        for atom, opposite, truth in _tests(Scope(model), observed, list(landmarks)):
+            if truth.any() and not truth.all():
+                self.extend((atom, opposite))
+                rows.append(np.packbits(truth))
+        self._bits = np.array(rows, np.uint8).reshape(len(rows), (size + 7) // 8)
+        self.is_effect = np.isin(np.arange(size), np.fromiter(model.effect, np.int64))
+        self.holds_at_start = self.table(np.array([int(model.has_added_start)]))[:, 0]
+        self.is_bound = self.holds_at_start & np.array([each.kind == "range" for each in self], bool)
+        self.prices = np.where(self.is_bound, tuning.PRICES["bound"], [tuning.PRICES[each.kind] for each in self])
 
     def table(self, states: Indices) -> Mask:
         """The truth of each comparison, in a row, at each of `states`."""
-        column, low, high, negated = self._tests.T
-        ranks = self._ranks[:, states][column]
-        return np.asarray(((ranks >= low[:, None]) & (ranks <= high[:, None])) ^ (negated[:, None] > 0))
+        truths = self._bits[:, states >> 3] & (128 >> (states & 7)).astype(np.uint8) > 0
+        return np.stack([truths, ~truths], axis=1).reshape(len(self), len(states))
 
     def states(self, conjunction: Iterable[int]) -> Mask:
         """The states that satisfy all of these comparisons."""
-        holds = np.ones(self._ranks.shape[1], bool)
-        for each in map(self._all.__getitem__, conjunction):
-            ranks = self._ranks[each.column]
-            holds &= ((ranks >= each.low) & (ranks <= each.high)) ^ each.negated
-        return holds
+        bits = np.full(self._bits.shape[1], 255, np.uint8)
+        for each in conjunction:
+            bits &= ~self._bits[each // 2] if each % 2 else self._bits[each // 2]
+        return np.unpackbits(bits, count=len(self.is_effect)).view(bool)
 
     def stops(self, conjunctions: Iterable[Conjunction]) -> Mask:
         """The states at which one of them is a hit: those outside the effect, or for a last step those within."""
         stops = np.zeros_like(self.is_effect)
         for states in map(self.states, conjunctions):
-            early = states & ~self.is_effect
-            stops |= early if early.any() else states
+            stops |= early if (early := states & ~self.is_effect).any() else states
         return stops
+
+    def is_last_step(self, conjunction: Conjunction) -> bool:
+        """Whether it holds only in the effect."""
+        return bool(self.is_effect[self.states(conjunction)].all())
 
     def text(self, conjunction: Iterable[int]) -> str:
         """The conjunction as a condition. What has to happen comes before what holds from the start."""
-        order = sorted(conjunction, key=lambda each: (self.holds_at_start[each], each))
-        return " & ".join(self._all[each].text for each in order)
-
-    def is_label(self, position: int) -> bool:
-        """Whether a comparison is a name that the model gives to some states, or to some values of one variable."""
-        return self._is_label[self._all[position].column]
-
-    def variable(self, position: int) -> NDArray[Any] | None:
-        """The values of the one variable that a comparison is about; None if there are several."""
-        return self._variables[self._all[position].column]
+        return " & ".join(self[i].text for i in sorted(conjunction, key=lambda i: (self.holds_at_start[i], i)))
 
 
 def observable(model: ParametricMDP, given: Iterable[str]) -> tuple[str, ...]:
@@ -134,29 +111,53 @@ def _names(scope: Scope) -> list[str]:
     return [*labels, *(name for name in scope.marks if name not in ('"init"', '"deadlock"')), *formulas]
 
 
-def _columns(
-    scope: Scope, observed: Collection[str] | None, usable: Sequence[int]
-) -> Iterator[tuple[str | tuple[str, str], NDArray[Any], list[int], float]]:
-    """The name of each column, its values, the variables that it reads, and the least price of its comparisons."""
+def _tests(scope: Scope, observed: Collection[str] | None, landmarks: list[int]) -> Iterator[Test]:
+    """Those of the variables, of the labels and formulas, and of the order of two variables."""
     model = scope.model
+    usable = [i for i, each in enumerate(model.variables) if observed is None or each.name in observed]
     for i in usable:
-        yield model.variables[i].name, variable_column(model, i), [i], tuning.PLAIN
+        yield from _of_values(scope, model.variables[i].name, variable_column(model, i), landmarks, "value")
     names = sorted(_names(scope), key=lambda name: name not in (observed or ()))
-    for name in names[: max(len(observed or ()), _MOST_EVALUATIONS // len(model.valuations))]:
+    for name in names[: max(len(observed or ()), tuning.WORK * tuning.VALUES // 2 // len(model.valuations))]:
         # One that holds a parameter, or that has no value in some state, cannot be part of a condition.
         with suppress(InputError, OverflowError):
             compiled = scope.compile(reference(name))
-            reads = list(read_indices(compiled.reads))
-            if reads and compiled.type != "double" and (name in (observed or [name]) or set(reads) <= set(usable)):
+            reads = set(read_indices(compiled.reads))
+            if reads and compiled.type != "double" and (name in (observed or [name]) or reads <= set(usable)):
                 values, groups = scope.values(compiled)
-                kind, price = (bool, tuning.LABEL) if compiled.type == "bool" else (np.int64, tuning.CONTRIVED)
-                yield name, np.array([each or 0 for each in values], kind)[groups], reads, price
+                column = np.array([each or 0 for each in values], bool if compiled.type == "bool" else np.int64)[groups]
+                kind = "other" if compiled.type != "bool" else "label" if len(reads) == 1 else "value"
+                yield from _of_values(scope, name, column, landmarks, kind)
     numbers = [i for i in usable if model.variables[i].name not in model.vocabulary.locations]
-    alike = ((i, j) for i, j in combinations(numbers, 2) if _are_alike(model, i, j))
-    for i, j in islice(alike, tuning.VALUES):
-        one, other = (variable_column(model, each).astype(object) for each in (i, j))
-        order = (one > other).astype(np.int8) - (one < other)
-        yield (model.variables[i].name, model.variables[j].name), order, [i, j], tuning.PAIR
+    for pair in islice((each for each in combinations(numbers, 2) if _are_alike(model, *each)), tuning.VALUES):
+        names, (one, other) = (
+            [model.variables[i].name for i in pair],
+            (variable_column(model, i).astype(object) for i in pair),
+        )
+        for sign, opposite, truth in (("<", ">=", one < other), ("=", "!=", one == other), (">", "<=", one > other)):
+            yield Atom(sign.join(names), str(names), "pair"), Atom(opposite.join(names), str(names), "pair"), truth
+
+
+def _of_values(scope: Scope, name: str, column: NDArray[Any], landmarks: list[int], kind: str) -> Iterator[Test]:
+    """Those of a name with this value in each state. `kind` is that of its plainest comparisons."""
+    distinct, ranks = np.unique(column, return_inverse=True)
+    values, last, wide = distinct.tolist(), len(distinct) - 1, "range" if kind == "value" else kind
+    if isinstance(values[0], bool):
+        flag = Atom(name, name, kind, True, kind == "label")
+        yield flag, flag._replace(text=f"!{name}", kind="spared" if scope.model.tree else "value"), ranks == 1
+        return
+    if locations := scope.model.vocabulary.locations.get(name):
+        values = [locations[each] for each in values]
+    is_word = isinstance(values[0], str)
+    for rank in range(last + 1) if is_word else _some_ranks(last, ranks[landmarks].tolist()):
+        value = f'"{values[rank]}"' if is_word and not scope.is_free(values[rank]) else values[rank]
+        equal = Atom(f"{name}={value}", name, kind)
+        if not set(values[rank]) & set('"\n') if is_word else 0 < rank < last:
+            yield equal, Atom(f"{name}!={value}", name, "other"), ranks == rank
+        if not is_word and rank < last:
+            above = Atom(f"{name}>0" if value == 0 else f"{name}>={values[rank + 1]}", name, wide)
+            above = Atom(f"{name}={values[last]}", name, kind) if rank + 1 == last else above
+            yield Atom(f"{name}<={value}", name, wide) if rank else equal, above, ranks <= rank
 
 
 def _are_alike(model: ParametricMDP, i: int, j: int) -> bool:
@@ -164,48 +165,6 @@ def _are_alike(model: ParametricMDP, i: int, j: int) -> bool:
     one, other = model.variables[i], model.variables[j]
     words = [set(re.findall("[A-Z]?[a-z]+|[A-Z]", each.name)) for each in (one, other)]
     return isinstance(one.domain, range) and one.domain == other.domain and bool(words[0] & words[1])
-
-
-def _spelt(scope: Scope, name: str | tuple[str, str], values: list[Any]) -> list[Any]:
-    """The values, with words and JANI's locations as a condition has them. One that cannot be written is empty."""
-    if isinstance(name, str) and (locations := scope.model.vocabulary.locations.get(name)):
-        values = [locations[each] for each in values]
-    if not isinstance(values[0], str):
-        return values
-    quoted = ("" if set(word) & set('"\n') else f'"{word}"' for word in values)
-    return [word if scope.is_free(word) else text for word, text in zip(values, quoted, strict=True)]
-
-
-def _of_column(
-    name: str | tuple[str, str], values: list[Any], ranks: list[int], column: int, price: float
-) -> Iterator[Comparison]:
-    """The comparisons of a column, each with its opposite. `values` are those that it takes, in order."""
-    last = len(values) - 1
-
-    def both(text: str, opposite: str, prices: tuple[float, float], low: int, high: int) -> Iterator[Comparison]:
-        yield Comparison(text, opposite, max(price, prices[0]), column, low, high)
-        yield Comparison(opposite, text, max(price, prices[1]), column, low, high, negated=True)
-
-    if isinstance(name, tuple):
-        for rank, value in enumerate(values):
-            relations = {-1: ("<", ">="), 0: ("=", "!="), 1: (">", "<=")}[value]
-            yield from both(relations[0].join(name), relations[1].join(name), (price, price), rank, rank)
-    elif isinstance(values[0], bool):
-        yield from both(name, f"!{name}", (price, tuning.PLAIN), 1, 1)
-    else:
-        is_word = isinstance(values[0], str)
-        for rank in range(last + 1) if is_word else ranks:
-            value = values[rank]
-            if value == "":
-                continue
-            if is_word or 0 < rank < last:
-                yield from both(f"{name}={value}", f"{name}!={value}", (price, tuning.CONTRIVED), rank, rank)
-            if not is_word and rank < last:
-                below = f"{name}={value}" if rank == 0 else f"{name}<={value}"
-                above = f"{name}>0" if value == 0 else f"{name}>={values[rank + 1]}"
-                above = f"{name}={values[last]}" if rank + 1 == last else above
-                prices = (price if rank == 0 else tuning.RANGE, price if rank + 1 == last else tuning.RANGE)
-                yield from both(below, above, prices, 0, rank)
 
 
 def _some_ranks(last: int, marked: Sequence[int]) -> list[int]:

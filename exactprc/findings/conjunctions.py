@@ -1,91 +1,70 @@
 """The one search: a beam over conjunctions, for the one that hits most runs, and early, without a forbidden state."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from functools import reduce
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from itertools import combinations
-from math import sqrt
-from operator import and_
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from exactprc.causality.sets import is_minimal
 from exactprc.findings import tuning
 from exactprc.findings.comparisons import Comparisons, Conjunction
+from exactprc.model import masks
 from exactprc.model.arrays import Indices
-from exactprc.model.bitsets import bits_of
-from exactprc.model.sparse import Floats, Mask, offsets
+from exactprc.model.exact import Instantiator
+from exactprc.model.parametric import ParametricMDP
+from exactprc.model.sparse import Floats, Mask
+from exactprc.model.support import Support
 
 Forbidden = Callable[[Mask], Mask]
 """Given the states of a condition, those that it has to lose. It is allowed if there are none."""
 
-_CREDIT_BITS = 5
-_COUNTED = 1000
-
-
-class Found(NamedTuple):
-    """A conjunction, its score, and the share of the runs that it hits."""
-
-    conjunction: Conjunction
-    score: float
-    share: float
+NEVER = 64
+"""The place of a hit that does not come. A run has fewer, so that a machine word has a bit for each."""
 
 
 class Runs:
-    """Sequences of states, with a credit from 0 to 1 for a first hit at each.
+    """Sequences of states, with a credit from 0 to 1 for a first hit at each. A long one is thinned towards its end."""
 
-    A set of places in them is a whole number: a bit for each place, and one more after each run. One subtraction then
-    finds the first hit of every run.
-    """
+    def __init__(self, known: Comparisons, runs: Sequence[Indices], credits: Sequence[Floats]) -> None:
+        self._states, self._credits = np.full((len(runs), NEVER), -1), np.zeros((len(runs), NEVER + 1))
+        for i, (run, own) in enumerate(zip(runs, credits, strict=True)):
+            skipped = max(len(run) - NEVER, 0) * np.linspace(0, 1, NEVER) ** 4
+            kept = (np.arange(NEVER) + skipped.astype(int))[: len(run)]
+            self._states[i, : len(kept)], self._credits[i, : len(kept)] = run[kept], own[kept]
+        distinct, positions = np.unique(self._states, return_inverse=True)
+        self._truths = _words((known.table(distinct) & (distinct >= 0))[:, positions.ravel()])
 
-    def __init__(
-        self, known: Comparisons, runs: Sequence[Indices], credits: Sequence[Floats], banned: Container[int] = ()
-    ) -> None:
-        self.count = len(runs)
-        first = offsets([len(run) + 1 for run in runs])
-        is_place = np.ones(first[-1], bool)
-        is_place[first[1:] - 1] = False
-        self.places, self._ends = bits_of(is_place), bits_of(~is_place)
-        self._starts = bits_of(np.roll(~is_place, 1))
-        states, levels = np.zeros((2, first[-1]), np.int64)
-        states[is_place] = np.concatenate(runs)
-        levels[is_place] = np.ceil(np.concatenate(credits) * (2**_CREDIT_BITS - 1))
-        self._credits = [bits_of(levels >> bit & 1 > 0) for bit in range(_CREDIT_BITS)]
-        self.credited = bits_of(levels > 0)
-        distinct, positions = np.unique(states, return_inverse=True)
-        self.truths = [
-            0 if i in banned else bits_of(row[positions]) & self.places for i, row in enumerate(known.table(distinct))
-        ]
+    def within(self, states: Mask) -> "Runs":
+        """The same runs, in which only these states can be hits."""
+        runs = copy(self)
+        runs._truths = self._truths & _words(states[self._states].ravel())
+        return runs
 
-    def of(self, conjunction: Iterable[int]) -> int:
-        """The places that satisfy all of these comparisons."""
-        return reduce(and_, map(self.truths.__getitem__, conjunction), self.places)
+    def first(self, stops: Mask) -> Indices:
+        """The place of the first of `stops` in each run."""
+        return _lowest(_words((stops[self._states] & (self._states >= 0)).ravel()))
 
-    def until(self, places: int) -> int:
-        """The places of each run up to the first of `places`, that included."""
-        marked = places | self._ends
-        return (marked ^ (marked - self._starts)) & self.places
+    def places(self, conjunction: Iterable[int]) -> Indices:
+        """For each comparison, in a row, the first place in each run at which both it and the conjunction hold."""
+        return _lowest(self._truths & np.bitwise_and.reduce(self._truths[list(conjunction)]))
 
-    def hit(self, places: int) -> int:
-        """The runs that have one of `places`, as the bits after them."""
-        return (places + self.places) & self._ends
+    def credits(self, places: Indices) -> Floats:
+        """The credit for a hit at this place in each run."""
+        return self._credits[np.arange(len(self._states)), places]
 
-    def score(self, places: int) -> float:
-        """The mean credit of the first hits, times the root of the share of the runs that have one.
+    def scores(self, conjunction: Iterable[int]) -> Floats:
+        """For each further comparison, the mean credit of the hits times the root of the share of the runs with one.
 
-        The root lets each of several early ways to fail beat the late state that they all lead to.
+        The root lets each of several early ways to fail beat the late state that they all lead to. One that
+        leaves runs for another row pays for half a comparison more.
         """
-        first = places & self.until(places)
-        credit = sum((first & plane).bit_count() << bit for bit, plane in enumerate(self._credits))
-        hits = first.bit_count()
-        factor = 1 if hits == self.count else tuning.UNFINISHED
-        return factor * credit / (2**_CREDIT_BITS - 1) / sqrt(hits * self.count) if hits else 0.0
-
-
-class _Branch(NamedTuple):
-    score: float
-    left: float
-    conjunction: Conjunction
-    places: int
+        places, count = self.places(conjunction), len(self._states)
+        credits = self.credits(places).sum(axis=1)
+        hits = (places < NEVER).sum(axis=1).clip(1)
+        return np.asarray(credits / np.sqrt(count * hits / np.where(hits < count, tuning.BREVITY, 1)))
 
 
 def best_conjunction(
@@ -94,79 +73,115 @@ def best_conjunction(
     forbidden: Forbidden,
     *,
     longest: int = tuning.LONGEST,
-    accepts: Callable[[Found], bool] = lambda _: True,
+    banned: Sequence[int] = (),
+    accepts: Callable[[Conjunction], bool] = bool,
     to_beat: float = 0,
-) -> Found | None:
-    """The allowed conjunction with the best score that the beam finds. One that is not accepted is not extended."""
-    best, seen = None, set()
+) -> tuple[Conjunction, float]:
+    """The allowed conjunction with the best score that the beam finds, and that score. It is empty if there is none.
 
-    def factor(conjunction: Conjunction) -> float:
-        return float(tuning.BREVITY ** known.prices[list(conjunction)].sum())
+    Each comparison has to rule out a forbidden state, so none is there only to have a conjunction accepted.
+    """
+    best: Conjunction = ()
+    factors, seen, allowed = tuning.BREVITY**known.prices, set[frozenset[int]](), list[frozenset[int]]()
+    factors[list(banned)] = 0
 
-    def unfinished(branches: list[_Branch]) -> list[_Branch]:
-        """Those that still have forbidden states. The best of the others is kept."""
+    def extended(beam: Iterable[tuple[Conjunction, Mask]], *, is_last: bool) -> list[tuple[Conjunction, Mask]]:
+        """The next beam: the best few extensions for each order of magnitude of the forbidden states that are left."""
         nonlocal best, to_beat
-        rest, tries = [], 3 * tuning.BEAM
-        for branch in sorted(branches, key=lambda each: (-each.score, each.left)):
-            if branch.score <= to_beat or (key := frozenset(branch.conjunction)) in seen:
-                continue
-            seen.add(key)
-            if not branch.left and (tries := tries - 1) < 0:
-                continue
-            found = Found(branch.conjunction, branch.score, runs.hit(branch.places).bit_count() / runs.count)
-            # To lose states may uncover others that lay behind them.
-            if left := branch.left or forbidden(known.states(branch.conjunction)).sum():
-                rest.append(branch._replace(left=left))
-            elif accepts(found):
-                best, to_beat = found, branch.score
-        return [each for each in rest if each.score * tuning.BREVITY > to_beat]
+        options, following = [], []
+        for parent, wrong in beam:
+            counted, scores = _some(wrong), runs.scores(parent) * factors * factors[list(parent)].prod()
+            left = known.table(counted).sum(axis=1)
+            sizes = np.frexp(left * (wrong.sum() / max(len(counted), 1)))[1]
+            useful = np.flatnonzero((left < (1 if is_last else max(len(counted), 1))) & (scores > to_beat))
+            options += [(-scores[each], left[each], sizes[each], (*parent, each)) for each in useful.tolist()]
+        # Those that seem finished get more tries: to lose states may uncover others that lay behind them.
+        tries = Counter({0: -(tuning.FEW**2)})
+        for loss, _, size, option in sorted(options):
+            key = frozenset(option)
+            if (
+                -loss > to_beat
+                and tries[size] < tuning.FEW
+                and key not in seen
+                and not any(map(key.issuperset, allowed))
+            ):
+                seen.add(key)
+                tries[size] += 1
+                if (wrong := forbidden(known.states(option))).any():
+                    following.append((option, wrong))
+                else:
+                    allowed.append(key)
+                    best, to_beat = (option, -loss) if accepts(option) else (best, to_beat)
+        return following
 
-    def extensions(parent: Conjunction) -> Iterator[_Branch]:
-        """`parent` with each further comparison that rules out a forbidden state."""
-        counted, own = _some(wrong := forbidden(known.states(parent))), runs.of(parent)
-        scale, factors = wrong.sum() / max(len(counted), 1), factor(parent) * tuning.BREVITY**known.prices
-        if parent and not len(counted):
-            yield _Branch(runs.score(own) * factor(parent), 0, parent, own)
-        left = known.table(counted).sum(axis=1)
-        for each in np.flatnonzero((left < max(len(counted), not parent)) & (factors > to_beat)).tolist():
-            if places := own & runs.truths[each]:
-                yield _Branch(runs.score(places) * factors[each], left[each] * scale, (*parent, each), places)
-
-    beam: list[Conjunction] = [()]
-    for _ in range(longest):
-        beam = _promising(unfinished([each for parent in beam for each in extensions(parent)]))
+    beam = [(best, forbidden(known.states(best)))]
+    for length in range(1, longest + 1):
+        beam = extended(beam, is_last=length == longest)
     # What led the beam to the best may not be needed in the end, or have a better substitute.
-    polished = None
-    while best is not polished and (polished := best):
-        shorter = combinations(polished.conjunction, len(polished.conjunction) - 1)
-        unfinished([each for parent in shorter for each in extensions(parent)])
-    return best
+    polished: Conjunction = ()
+    while len(best) > 1 and best != polished:
+        polished = best
+        for parent in (each for lost in (2, 1) for each in combinations(polished, len(polished) - lost)):
+            extended([(parent, forbidden(known.states(parent)))], is_last=True)
+    return best, to_beat
 
 
-def for_states(known: Comparisons, wanted: Mask, forbidden: Forbidden, longest: int = tuning.LONGEST) -> Found | None:
-    """The allowed conjunction that holds in most of the `wanted` states, for its length."""
+def for_states(known: Comparisons, wanted: Mask, forbidden: Forbidden, longest: int = tuning.LONGEST) -> Conjunction:
+    """The allowed conjunction that holds in most of the `wanted` states, for its length; empty if there is none."""
+    if not wanted.any():
+        return ()
     states = _some(wanted)[:, None]
-    if not len(states):
+    return best_conjunction(known, Runs(known, list(states), list(np.ones(states.shape))), forbidden, longest=longest)[
+        0
+    ]
+
+
+def covering(known: Comparisons, wanted: Mask, forbidden: Forbidden, room: int, longest: int) -> list[Conjunction]:
+    """Allowed conjunctions with at most `room` comparisons in all, that share out the `wanted` states; or none."""
+    terms = list[Conjunction]()
+    while wanted.any():
+        term = for_states(known, wanted, forbidden, min(room, longest))
+        rest = wanted & ~known.states(term)
+        # Later terms hold in ever fewer states, so at half this rate the rest is out of reach.
+        if not term or 2 * (wanted.sum() - rest.sum()) * room < len(term) * wanted.sum():
+            return []
+        terms, wanted, room = [*terms, term], rest, room - len(term)
+    return terms
+
+
+def condition_for(model: ParametricMDP, members: frozenset[int], support: Support | None = None) -> str | None:
+    """A short condition whose first hits are exactly `members`, in `support` or else with every edge of the model."""
+    support = support or Instantiator(model).support(frozenset())
+    if not members or not is_minimal(support, members):
         return None
-    return best_conjunction(known, Runs(known, list(states), list(np.ones(states.shape))), forbidden, longest=longest)
+    known, front = Comparisons(model, None, sorted(members)), support.mask(members)
+    before = masks.reached(support, front) & ~support.is_effect & ~front
+    if not (terms := covering(known, front, before.__and__, 3 * tuning.LONGEST, 3 * tuning.LONGEST)):
+        return None
+    shared = set(terms[0]).intersection(*terms)
+    if not all(rests := [set(term) - shared for term in terms]):
+        return known.text(shared)
+    either = " | ".join(f"({known.text(rest)})" if len(rest) > 1 else known.text(rest) for rest in rests)
+    return f"{known.text(shared)} & ({either})" if shared else either
+
+
+def bad_hits(support: Support, good: Mask, states: Mask) -> Mask:
+    """Those of `states` that are not `good`, and can be reached without passing one of them that is."""
+    states = states & ~support.is_effect
+    return states & ~good & masks.reached(support, states & good)
 
 
 def _some(states: Mask) -> Indices:
     """These states, or a fair sample of them."""
     every = np.flatnonzero(states)
-    return every if len(every) <= _COUNTED else np.random.default_rng(0).choice(every, _COUNTED, replace=False)
+    return every if len(every) <= tuning.RUNS else np.random.default_rng(0).choice(every, tuning.RUNS, replace=False)
 
 
-def _promising(branches: Sequence[_Branch]) -> list[Conjunction]:
-    """Of these, which come best first, a few for each trade between the score and the forbidden states left."""
-    beam: list[Conjunction] = []
-    while branches and len(beam) < tuning.BEAM:
-        front, rest = [branches[0]], []
-        for each in branches[1:]:
-            if each.left < tuning.BREVITY * front[-1].left:
-                front.append(each)
-            else:
-                rest.append(each)
-        beam += [each.conjunction for each in front[: tuning.BEAM - len(beam)]]
-        branches = rest
-    return beam
+def _words(places: Mask) -> NDArray[np.uint64]:
+    """The places of each run as the bits of one word."""
+    return np.ascontiguousarray(np.packbits(places, axis=-1, bitorder="little")).view("<u8")
+
+
+def _lowest(words: NDArray[np.uint64]) -> Indices:
+    """The place of each word's lowest bit."""
+    return np.where(words > 0, np.frexp((words & (~words + np.uint64(1))).astype(float))[1] - 1, NEVER)

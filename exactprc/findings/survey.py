@@ -1,123 +1,102 @@
 """From the search samples to findings: proposed, frozen, counted on the validation samples, and described."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from exactprc.causality.claims import Claim
+from exactprc.causality.claims import Together
 from exactprc.findings import advice, tuning
-from exactprc.findings.paths import likeliest_failure
-from exactprc.findings.placing import MOST_PARAMETERS, fitted_region
-from exactprc.findings.proposal import Proposal, Proposer
-from exactprc.findings.results import Explained, Finding, Findings
-from exactprc.findings.risk import Risk, overall
-from exactprc.findings.sketch import Sketch, probed, sketch_of
-from exactprc.findings.trials import Held, Trial, certain_hits, trial_reading
-from exactprc.language.conditions import Condition
+from exactprc.findings.comparisons import Comparisons
+from exactprc.findings.estimates import estimate, fitted_region, likeliest_failure, proposal, share_below, uncovered
+from exactprc.findings.probes import landmarks, probes_at
+from exactprc.findings.readings import Validated, certain_hits, validation_reading
+from exactprc.findings.results import Coverage, Explained, Finding, Findings
+from exactprc.findings.ways import Ways
+from exactprc.language.conditions import Condition, read_condition
 from exactprc.model.support import Support
 from exactprc.pac.claims import FindingsTally, tally_findings
-from exactprc.rationals import Point
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Reading
 from exactprc.sampling.cautions import is_validated
 from exactprc.sampling.study import Study
 
-_MOST_POINTS = 400
-
 
 class Survey:
-    """The findings of one study, from the risk at each search sample. Only a few of those are solved again."""
+    """The findings of one study, from its search samples, `ranked` by their risk, and their distinct `supports`."""
 
     def __init__(
         self,
         study: Study,
         workbench: Workbench,
-        risks: Sequence[Risk],
+        ranked: Sequence[int],
+        supports: Sequence[Support],
         among: Condition | None,
         observed: Sequence[str] | None,
     ) -> None:
-        self._study, self._workbench, self._risks = study, workbench, risks
-        self._asked, self._among, self._observed = study.options.finding, among, observed
-
-    @cached_property
-    def supports(self) -> list[Support]:
-        """The graphs of the search samples."""
-        return list(map(self._workbench.instantiate.support, dict.fromkeys(each.vanishing for each in self._risks)))
+        self._study, self._supports, self._among = study, supports, among
+        model, asked = study.model, study.options.finding
+        self._probes = probes = probes_at(workbench, "search", ranked)
+        graph = workbench.instantiate.support(frozenset.intersection(*(each.vanishing for each in supports)))
+        known = Comparisons(model, observed, landmarks(probes[len(probes) // 2]))
+        eligible = graph.mask(among.states) if among else graph.is_reachable
+        self._ways = Ways(known, graph, probes, eligible, asked.lift or Fraction(1))
+        # A claim is made of the text as it reads back, so that what is printed is what is counted.
+        rows = self._ways.rows(asked.findings, asked.precision or Fraction(0))
+        proposals = (proposal(read_condition(model, known.text(row)), len(row), probes, asked) for row in rows)
+        self._proposals = sorted(filter(None, proposals), key=lambda each: each.rank)
+        self._claims = [each.claim for each in self._proposals]
+        together = Together(tuple(each.condition for each in self._claims), Fraction(0))
+        self._stops = graph.mask(together.states)
+        self._recalls = [each.recall(self._stops) for each in probes if self._claims]
+        self._together = replace(together, recall=share_below(self._recalls)) if self._claims else None
 
     def readings(self) -> dict[str, Reading]:
         """What the frozen proposals need of each validation sample."""
-        together = self._proposer.together if self._claims else None
-        return {"findings": trial_reading(self._claims, together, self._among)} if self._asked.findings else {}
+        return {"findings": validation_reading(self._claims, self._together, self._among)}
 
     def concluded(self, read: Mapping[str, Sequence[Any]]) -> tuple[Findings, FindingsTally | None]:
         """The findings from what `readings` gave, and their tally unless there was no validation."""
-        if not self._asked.findings:
-            return Findings(risk=overall(self._risks)), None
-        trials: Sequence[Trial] = read["findings"]
-        proposer, tally = self._proposer, self._tally(trials) if trials else None
-        findings = tuple(
-            self._finding(each, [trial.held[i] for trial in trials], tally, i)
-            for i, each in enumerate(proposer.proposals)
+        study, together, samples, tally = self._study, self._together, read["findings"], None
+        if samples:
+            verdicts, covered, empty, _ = zip(*samples, strict=True)
+            joined = (together, covered) if together else None
+            tally = tally_findings(self._claims, verdicts, joined, empty, self._among, study.beta)
+        found = Findings(
+            findings=tuple(self._finding(i, samples, tally) for i in range(len(self._claims))),
+            uncovered=() if together and together.recall == 1 else uncovered(study.model, self._probes, self._stops),
+            explained=Explained(tally.explained, sum(tally.without_cause), tally.explained_bound) if tally else None,
+            findings_guaranteed=bool(tally) and is_validated(study),
         )
-        explained = Explained(tally.explained, sum(tally.without_cause), tally.explained_bound) if tally else None
-        if findings:
-            said = advice.for_findings(self._study, self._risks, findings, explained)
-        else:
-            said = (advice.why_none(self._study, self.supports, self._probes, self._risks, self._among),)
-        return Findings(
-            risk=overall(self._risks),
-            findings=findings,
-            together=proposer.coverage(tally.together if tally else None) if findings else None,
-            uncovered=proposer.uncovered(),
-            explained=explained,
-            advice=said,
-            surer_precision=proposer.surer_precision() if findings else None,
-            findings_guaranteed=bool(tally) and is_validated(self._study),
+        if not together:
+            reason = advice.why_none(study, self._supports, self._probes, self._among)
+            return replace(found, advice=(reason,)), tally
+        count, bound = (own.counts[0], own.bounds[0]) if tally and (own := tally.together) else (None, None)
+        least = tuning.NOTICEABLE * self._proposals[0].typical.precision
+        surer = (
+            each for each in map(Fraction, ("0.5", "0.1", "0.01")) if each > least and self._ways.has_warning(each)
+        )
+        return replace(
+            found,
+            together=Coverage(together.recall, count, bound, estimate(self._recalls)),
+            advice=advice.for_findings(study, self._supports, found),
+            surer_precision=next(surer, None),
         ), tally
 
     def paths(self) -> list[list[int]]:
         """For each finding, the likeliest failure by way of it at the search sample of median risk."""
-        probe = self._probes[len(self._probes) // 2]
-        hits = (probe.support.mask(each.condition.states) for each in self._claims)
-        return [likeliest_failure(probe.support, probe.probabilities, each) for each in hits]
+        return [likeliest_failure(self._probes[len(self._probes) // 2], each.condition) for each in self._claims]
 
-    @cached_property
-    def _probes(self) -> list[Sketch]:
-        """Search samples that are evenly spread from the least risk to the greatest."""
-        ranked = sorted(range(len(self._risks)), key=lambda index: self._risks[index].greatest)
-        return list(map(sketch_of, probed(self._workbench, "search", ranked, tuning.PROBES)))
-
-    @cached_property
-    def _proposer(self) -> Proposer:
-        support = self._workbench.instantiate.support(frozenset.intersection(*(each.vanishing for each in self._risks)))
-        return Proposer(self._study.model, support, self._probes, self._asked, self._among, self._observed)
-
-    @property
-    def _claims(self) -> list[Claim]:
-        return [each.claim for each in self._proposer.proposals] if self._asked.findings else []
-
-    def _tally(self, trials: Sequence[Trial]) -> FindingsTally:
-        return tally_findings(
-            self._claims,
-            [tuple(trial.verdicts) for trial in trials],
-            (self._proposer.together, [trial.together for trial in trials]) if self._claims else None,
-            [trial.without_cause for trial in trials],
-            self._among,
-            self._study.beta,
-        )
-
-    def _finding(
-        self, proposal: Proposal, trials: Sequence[Held | None], tally: FindingsTally | None, position: int
-    ) -> Finding:
-        claim, held, holds = proposal.claim, list(filter(None, trials)), [each is not None for each in trials]
-        certain = {each for trial in held for each in trial.certain}
-        is_timed = self._study.model.mission_time is not None
-        for support in () if certain else self.supports:
-            certain |= certain_hits(support, claim.condition, is_timed=is_timed)
-        is_placed = holds and not all(holds) and 0 < len(self._study.model.needed_parameters) <= MOST_PARAMETERS
+    def _finding(self, position: int, samples: Sequence[Validated], tally: FindingsTally | None) -> Finding:
+        proposed, claim, model = self._proposals[position], self._claims[position], self._study.model
+        held = [own for each in samples if (own := each.held[position])]
+        certain = {each for own in held for each in own.certain}
+        for support in () if certain else self._supports:
+            certain |= certain_hits(support, claim.condition, is_timed=model.mission_time is not None)
+        holds = [bool(each.held[position]) for each in samples]
         return Finding(
             condition=claim.condition.text,
-            comparisons=proposal.comparisons,
+            comparisons=proposed.comparisons,
             recall=claim.recall,
             precision=claim.precision,
             count=tally.counts[position] if tally else None,
@@ -125,15 +104,9 @@ class Survey:
             is_certain=certain == {True},
             is_partly_certain=len(certain) == 2,
             has_best_recall=all(each.has_best_recall for each in held) if held else claim.recall == 1,
-            fitted_region=fitted_region(self._points, holds[:_MOST_POINTS]) if is_placed else None,
+            fitted_region=fitted_region(self._study.validation, model.needed_parameters, holds),
             lift=claim.lift,
             is_last_step=claim.condition.is_last_step,
-            is_weak=proposal.is_weak,
-            typical=proposal.typical,
+            is_weak=proposed.is_weak,
+            typical=proposed.typical,
         )
-
-    @cached_property
-    def _points(self) -> list[Point]:
-        fresh, names = self._study.validation, self._study.model.needed_parameters
-        points = (fresh[index] for index in range(min(len(fresh), _MOST_POINTS)))
-        return [{name: point[name] for name in names} for point in points]

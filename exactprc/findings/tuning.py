@@ -1,76 +1,51 @@
 """The constants of the search. They affect how useful a finding is, never whether its count is true."""
 
-STRONG, STRONG_AT_LEAST = 2.0, 1.4
-"""A strong cause doubles the odds of the effect: odds, since a risk above 1/2 cannot double. If it typically doubles
-the risk, a lesser lift will do at some samples, so that an odd one does not veto a row."""
+STRONG = 2.0
+"""A strong cause doubles the odds of the effect: odds, since a risk above 1/2 cannot double."""
 
-WEAK = 1.3
-"""What raises the odds by less is mostly the passing of time. It is given only where there is nothing else."""
+NOTICEABLE = 1.4
+"""A smaller factor is mostly the passing of time, or the difference between two samples. So a weak cause has to raise
+the odds by this much unless there is nothing else, and a first hit has to beat --precision and --lift by it."""
 
-MARGIN = 1.5
-"""The factor by which a first hit should beat --precision or --lift at the probes, to meet it at fresh samples."""
-
-RUNS, PROBES_PER_SOURCE = 400, 5
-"""Failing runs for each row. They are drawn from those that no row covers yet, so rare ways need no more. Each probe
-that gives runs has to be solved again, so only one in so many does: from 3 to 8."""
-
-STEPS = 300
-"""Only the end of a longer run is drawn. A fault that is older is still in the state."""
-
-LATE = 0.2
-"""The credit for a hit when the effect is certain, where an earlier one would earn 1."""
-
-SECOND, LAST = 0.75, 0.6
-"""The factor on the credit falls from the second state that a run could be hit at to the last. A consequence is not
-the event, and to name the event is worth one more comparison."""
+LATE = 0.3
+"""The credit for a hit once the effect is certain, where an earlier one would earn 1. With less, early coincidences
+win; with more, the symptom that all ways share."""
 
 BREVITY = 0.8
-"""The factor on a condition's score for each plain comparison."""
+"""The factor on a score for each plain comparison. A warning that is much earlier is worth one more."""
 
-UNFINISHED = 0.9
-"""The factor on the score of a row that leaves runs for another."""
-
-LABEL, PLAIN, RANGE, CONTRIVED, PAIR = 1.0, 1.05, 1.1, 1.3, 2.2
-"""The prices of comparisons. The modeller's own names come first; `x!=3` and `x<y` are often true by coincidence."""
+PRICES = {"label": 1.0, "bound": 1.04, "value": 1.05, "range": 1.1, "other": 1.3, "pair": 2.2, "spared": 6.0}
+"""What each kind of comparison counts as. The modeller's names come first. A bound is a range that holds from the
+start, so that `x & t<=8` beats `x & t=8`. Coincidences tend to be `x!=3`, `x<y`, or a part that a fault tree spared."""
 
 LONGEST = 6
-"""No row of more comparisons is worth reading."""
+"""No row of more comparisons is worth reading. A given set of states is named by up to three times as many."""
 
-BEAM = 10
-"""The conjunctions of each length that are extended. Each costs a search of the graph."""
+RARE, SIZEABLE = 0.001, 0.05
+"""The share of the failures that a row has to add: the first if it is strong, new and of one comparison, and the
+second if it is weak, repeats others or is of the greatest length. Together then seldom falls below nine tenths."""
+
+MOSTLY = 0.75
+"""The share of some runs that counts as all of them. One fault often follows another by chance."""
+
+RUNS = 400
+"""The size of a sample of runs or states, and the most steps of a run. Runs are drawn from those that no row covers
+yet, so rare ways need no more; and backwards, so a fault that is older than the run is still in its states."""
 
 VALUES = 40
-"""So many values of one variable are compared with, and as many more at which failures turn, to bound the work."""
+"""About so many values of one variable are compared with, and as many more at which the risk leaps."""
 
-RARE, RARE_PER_COMPARISON = 0.001, 3
-"""A row of one comparison has to add this share of the failures, and a longer one so many times more for each.
-One whose runs are mostly those of other rows counts as two comparisons longer."""
+FEW = 4
+"""How many tries a step gets if each takes a search of the graph or a solution, and how many values of a variable
+can still be a list of ways to fail. More found nothing better."""
 
-SIZEABLE = 0.05
-"""The share that a weak row has to add. Twice that is enough for any row."""
-
-ALIKE = 0.9
-"""Two sets of runs are the same if they share this much, and apart if they share no more than the rest."""
-
-ROOT = 4
-"""What precedes a row on some of its runs, and has so many times its odds, is a way to fail of its own."""
-
-PARTS = 4
-"""A range of more values than this is a quantity, and no list of ways to fail."""
-
-PROBES = 100
-"""The most search samples at which a row has to be strong and its figures are estimated."""
-
-WORK, HARDER, FEWEST = 1_000_000, 5, 6
-"""A model gets about so many probes times edges, which keeps the search to seconds, but at least the fewest probes.
-An edge counts as so many times harder if there are choices, or a mission of more than STEPS jumps."""
+PROBES, WORK = range(6, 101), 1_000_000
+"""The number of search samples at which a row has to be strong and its figures are estimated. Within that range it is
+the work over the edges of the model, which keeps the search to seconds."""
 
 SLACK = 9
-"""From n samples, a claimed level lies below the least estimate by SLACK / n of the way up to the median, and
-by at least a fifth of it."""
+"""From n samples, a claimed level lies below the least estimate by SLACK / n of the way up to the median, and by at
+least a fifth of it. Few fresh samples then fall short of it."""
 
-PROGRAMS = 4
-"""The most states of a sample whose lift is worth a program of its own, where the policy after them matters."""
-
-LONGEST_NAME = 20
-"""The most comparisons with which a given set of states is named. A list of the states is no worse beyond that."""
+ERROR = 0.01
+"""The relative error that an estimate is allowed. A level is lowered by twice as much."""

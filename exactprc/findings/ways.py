@@ -1,86 +1,231 @@
-"""The ways to fail: the states that may be first hits, from the strong ones down to any cause, and rows of them."""
+"""The ways to fail: one conjunction after another, each for the failing runs that those before it miss."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
 from itertools import compress
 
 import numpy as np
 
+from exactprc.causality.sets import front_mask
 from exactprc.findings import tuning
 from exactprc.findings.comparisons import Comparisons, Conjunction
-from exactprc.findings.conjunctions import for_states
-from exactprc.findings.cover import Cover, bad_hits
-from exactprc.findings.sketch import Sketch
-from exactprc.model.sparse import Mask
+from exactprc.findings.conjunctions import NEVER, Runs, bad_hits, best_conjunction, covering, for_states
+from exactprc.findings.probes import Probe, log_of, logit, spread
+from exactprc.model.arrays import Indices
+from exactprc.model.sparse import Floats, Mask
 from exactprc.model.support import Support
 
+Rows = list[Conjunction]
 
-class Search:
-    """The search at some `probes`. `support` has every edge that a search sample has."""
+_STRONG, _NOTICEABLE = np.log([tuning.STRONG, tuning.NOTICEABLE])
 
-    def __init__(self, known: Comparisons, support: Support, probes: Sequence[Sketch], among: Mask | None) -> None:
-        self._known, self._support, self._probes = known, support, probes
-        self._among = support.is_reachable if among is None else among
-        self._reached = np.array([each.support.is_reachable for each in probes])
-        self._least = np.array([each.least for each in probes])
-        self._lifts = np.array([each.lifts() for each in probes])
-        with np.errstate(all="ignore"):
-            odds = (self._lifts - self._least) / (1 - self._least)
-        self._odds = np.where(self._lifts > 1, odds, 0)
 
-    def rows(self, most: int, precision: float = 0, lift: float = 1) -> list[Conjunction]:
-        """At most so many rows with that precision and lift: the strong ones, and weak ones for what those miss."""
-        rows = self._rows(most, self._eligible(precision, lift, tuning.MARGIN))
-        return rows if rows or (precision, lift) == (0, 1) else self._rows(most, self._eligible(precision, lift, 1))
+class Ways:
+    """The search at some `probes` for rows whose first hits are `among` these states and have at least this `lift`.
 
-    def has_warning(self, precision: float, lift: float) -> bool:
+    `support` has every edge that a search sample has.
+    """
+
+    def __init__(
+        self, known: Comparisons, support: Support, probes: Sequence[Probe], among: Mask, lift: Fraction
+    ) -> None:
+        self.known, self.support, self.probes, self._among, self._lift = known, support, probes, among, log_of(lift)
+        self.reached = np.array([each.support.is_reachable for each in probes])
+        least, self._lifts = np.array([(each.least, each.lifts.clip(0)) for each in probes]).swapaxes(0, 1)
+        self._odds = logit(least)
+        self._gain = np.subtract(self._odds, logit(least - self._lifts), np.zeros(least.shape), where=self._lifts > 0)
+        # An odd sample is not to veto what doubles the risk at most of them.
+        is_typical = 2 * (self._lifts >= _STRONG).sum(axis=0) > self.reached.sum(axis=0)
+        self._is_strong = (self._gain >= _STRONG) | (is_typical & (self._lifts >= _NOTICEABLE))
+
+    def rows(self, most: int, precision: Fraction) -> Rows:
+        """At most so many rows: strong ones, and weak ones for what those miss; or if there are none, any causes."""
+        for margin in (_NOTICEABLE, 0) if precision or self._lift else (0,):
+            eligible = self._eligible(precision, margin)
+            rows = _Table(self, eligible & self._is_strong, tuning.RARE).completed(most)
+            weak = _Table(self, eligible & (self._gain >= _NOTICEABLE) & ~self.known.is_effect, tuning.SIZEABLE)
+            if rows := weak.extended(rows, most) or self._local(eligible, most):
+                return rows
+        return []
+
+    def has_warning(self, precision: Fraction) -> bool:
         """Whether `rows` would begin with a strong one that comes before the effect."""
-        rows = self._strong(self._eligible(precision, lift, tuning.MARGIN)).extended([], 1)
-        return bool((self._known.stops(rows) & ~self._known.is_effect).any())
+        rows = _Table(self, self._eligible(precision, _NOTICEABLE) & self._is_strong, tuning.RARE).extended([], 1)
+        return not all(map(self.known.is_last_step, rows))
 
-    def _eligible(self, precision: float, lift: float, margin: float) -> Mask:
+    def _eligible(self, precision: Fraction, margin: float) -> Mask:
         """For each probe, the states that may be first hits. The `margin` is on the odds, and on the lift above 1."""
-        is_precise = self._least * (1 - precision) >= margin * precision * (1 - self._least)
-        return np.asarray(self._among & is_precise & ((self._lifts >= 1 + margin * (lift - 1)) | (lift == 1)))
+        has_lift = logit(-self._lifts) <= logit(-self._lift) - margin
+        return np.asarray(self._among & (self._odds >= logit(log_of(precision)) + margin) & has_lift)
 
-    def _strong(self, eligible: Mask) -> Cover:
-        is_typical = 2 * (self._lifts >= tuning.STRONG).sum(axis=0) > self._reached.sum(axis=0)
-        is_strong = (self._odds >= tuning.STRONG) | (is_typical & (self._lifts >= tuning.STRONG_AT_LEAST))
-        return Cover(self._known, self._support, self._probes, self._shared(eligible & is_strong), tuning.RARE)
+    def _local(self, eligible: Mask, most: int) -> Rows:
+        """A row for the largest group of probes that share a cause, and so on for the probes that are left."""
+        causes = eligible & np.array([each.causes for each in self.probes])
+        rows, left = Rows(), causes.any(axis=1)
+        for _ in range(most):
+            if left.any():
+                group = causes[:, causes[left].sum(axis=0).argmax()]
+                table, left = _Table(self, causes, tuning.RARE, group), left & ~group
+                # A cause may lie on so few failures that no run passes it.
+                rows += table.extended([], 1) or [for_states(self.known, table.good, table.bad_hits)]
+        return list(dict.fromkeys(filter(None, rows)))
 
-    def _rows(self, most: int, eligible: Mask) -> list[Conjunction]:
-        if rows := self._weak(self._strong(eligible).rows(most), most, eligible & (self._odds >= tuning.WEAK), most):
-            return rows
-        causes = eligible & np.array([each.causes() for each in self._probes])
-        if rows := self._weak([], most, causes, 1):
-            return rows
-        # A cause may lie on so few failures that no run passed it.
-        shared = self._shared(causes, causes[:, causes.sum(axis=0).argmax()])
-        found = for_states(self._known, shared, partial(bad_hits, self._support, shared))
-        return [found.conjunction] if found else []
 
-    def _weak(self, rows: list[Conjunction], most: int, good: Mask, per_group: int) -> list[Conjunction]:
-        """`rows` and more, whose first hits are `good` at all probes or else at the largest groups of them."""
-        good = good & ~self._support.is_effect
-        columns = np.packbits(good | ~self._reached, axis=0)[:, good.any(axis=0)]
-        groups = np.unpackbits(np.unique(columns, axis=1), axis=0, count=len(good)).T.astype(bool)
-        left, tries, local = np.ones(len(good), bool), 2 if rows else most, list[Conjunction]()
-        for group in sorted(groups, key=lambda each: -each.sum()):
-            room = min(per_group, most - len(rows) - len(local))
-            if room and tries and 2 * (group & left).sum() > group.sum():
-                probes, rare = list(compress(self._probes, group)), tuning.SIZEABLE if per_group > 1 else tuning.RARE
-                cover = Cover(self._known, self._support, probes, self._shared(good, group), rare)
-                found, tries = cover.extended(rows, len(rows) + room), tries - 1
-                # A row that holds only at some samples is for those at which the others explain little.
-                if cover.missed < 1 / 2 or (found and not rows):
-                    left &= ~group
-                if group.all():
-                    rows = found
-                else:
-                    local += [each for each in found if each not in (*rows, *local)]
-        return [*rows, *local]
+class _Table:
+    """Makes rows that each add a `rare` share of the failures, and whose hits are `good` at a `group` of probes."""
 
-    def _shared(self, good: Mask, group: Mask | slice = slice(None)) -> Mask:
-        """The states that are `good` at each probe of the group that reaches them."""
-        reached = self._reached[group]
-        return np.asarray((good[group] | ~reached).all(axis=0) & reached.any(axis=0))
+    def __init__(self, ways: Ways, good: Mask, rare: float, group: Mask | None = None) -> None:
+        group = np.ones(len(good), bool) if group is None else group
+        self.good = np.asarray((good | ~ways.reached)[group].all(axis=0) & ways.reached[group].any(axis=0))
+        self.bad_hits, self._banned = partial(bad_hits, ways.support, self.good), list[int]()
+        self._known, self._support, self._rare = ways.known, ways.support, rare
+        probes = list(compress(ways.probes, group))
+        self._middle = probes[len(probes) // 2]
+        self._others = spread(probes, 2) if len(probes) > tuning.PROBES[0] else []
+
+    def completed(self, most: int) -> Rows:
+        """Rows of which, as far as there is room, none joins several ways to fail or hides one behind it."""
+        rows, support = self.extended([], most), self._support
+        if len(rows) == most and not support.is_chain and self._missed(rows)[1] > tuning.MOSTLY:
+            # No policy gets round rows that hold wherever the effect is one step away.
+            brink = support.mask(support.edge_state[support.is_effect[support.targets]]) & ~support.is_effect
+            late = covering(self._known, brink, self.bad_hits, most * tuning.LONGEST, tuning.LONGEST)
+            return late if 0 < len(late) <= most and all(map(self._is_allowed, late)) else rows
+        waiting, rows = rows, []
+        while waiting:
+            parts = self._split(row := waiting.pop(0), most - len(rows) - len(waiting))
+            rows, waiting = (rows, waiting + parts) if parts else ([*rows, row], waiting)
+        rows = self.extended(rows, most) if self._banned else rows
+        return list(dict.fromkeys([*rows, *(root for row in rows for root in self._roots(row))]))[:most]
+
+    def extended(self, rows: Rows, most: int) -> Rows:
+        """`rows` and further ones, as long as they are worth their length."""
+        for _ in range(2 * most if self.good.any() else 0):
+            if len(rows) >= most or not (row := self._next(rows)):
+                break
+            rows = [*rows, row]
+            for other in rows[:-1]:
+                rest = [each for each in rows if each != other]
+                is_spare = ((self._hits(rest) == NEVER) & (self._hits([other]) < NEVER)).mean() < tuning.ERROR
+                rows = rest if is_spare and self._replaces(row, other) else rows
+        return rows
+
+    def _next(self, rows: Rows) -> Conjunction:
+        """The best row for the runs that `rows` miss: one that comes before the effect, or a last step."""
+        known, (runs, missed) = self._known, self._missed(rows) if rows else self._failures
+        if missed < self._rare:
+            return ()
+        covered = self._hits(rows) < NEVER
+
+        def is_worthwhile(row: Conjunction) -> bool:
+            added = missed * (runs.first(known.stops([row])) < NEVER).mean()
+            is_new = added > (covered & (self._hits([row]) < NEVER)).mean()
+            effort = (len(row) - 1) / (tuning.LONGEST - 1) if is_new else 1
+            return added >= self._rare * (tuning.SIZEABLE / self._rare) ** effort and self._is_allowed(row)
+
+        search = partial(best_conjunction, known, accepts=is_worthwhile)
+        early, score = search(runs.within(~known.is_effect), self.bad_hits, banned=self._banned)
+        # Where nothing else is strong, to list the places in the effect would explain nothing.
+        longest, banned = tuning.LONGEST if rows else 1, self._banned + self._respelling
+        last, _ = search(runs.within(known.is_effect), self._not_last, longest=longest, banned=banned, to_beat=score)
+        return last or early
+
+    def _missed(self, rows: Rows) -> tuple[Runs, float]:
+        """The good states of failing runs that pass no row, and their greatest share at any probe and policy."""
+        rng, stops = np.random.default_rng(0), self._known.stops(rows)
+        # Further policies keep a row from depending on the habits of one. One probe will do for them.
+        sources = [*self._middle.failures(stops), *(next(each.failures(stops)) for each in self._others)]
+        shares = np.array([each.last_steps.sum() for each in sources])
+        counts = np.ceil(tuning.RUNS * shares / (shares.sum() or 1)).astype(int)
+        runs = [run[self.good[run]] for each, n in zip(sources, counts, strict=True) if n for run in each.runs(n, rng)]
+        return Runs(self._known, runs, list(map(self._credits, runs))), shares.max()
+
+    def _credits(self, run: Indices) -> Floats:
+        """For a hit at each state, the share of its risk that is due to it; less as the risk rises along the run."""
+        probe, credits = self._middle, np.ones(len(run))
+        to_rise = -np.maximum.accumulate([probe.risk, *probe.risk + probe.lifts[run]]).clip(max=0)
+        if len(run) > 1 and to_rise[0]:
+            credits[1:] = to_rise[1:-1] * to_rise[2:] / max(to_rise[0] * to_rise[1], np.finfo(float).tiny)
+        return np.asarray((tuning.LATE + (1 - tuning.LATE) * credits) * -np.expm1(-probe.lifts[run].clip(tuning.ERROR)))
+
+    @cached_property
+    def _failures(self) -> tuple[Runs, float]:
+        return self._missed([])
+
+    def _hits(self, rows: Rows) -> Indices:
+        """The place of the first hit of any of the rows, in each of the failures."""
+        return self._failures[0].first(self._known.stops(rows))
+
+    @cached_property
+    def _respelling(self) -> list[int]:
+        """The comparisons that are true throughout the effect. A last step with one would only be a piece of it."""
+        return [i for i in range(len(self._known)) if self._known.states([i])[self._support.is_effect].all()]
+
+    def _not_last(self, states: Mask) -> Mask:
+        """Those of `states` that a last step must not have."""
+        return states & (~self._known.is_effect | (self._support.is_effect & ~self.good))
+
+    def _is_allowed(self, row: Conjunction) -> bool:
+        """Whether it is a cause with good first hits. States that are each a cause need not be one together."""
+        states = self._known.states(row)
+        if self._known.is_last_step(row):
+            return not self._not_last(states).any() and not set(row) & set(self._respelling)
+        return not self.bad_hits(states).any() and self._middle.is_cause(self._known.stops([row]))
+
+    def _strength(self, row: Conjunction) -> float:
+        """The logarithm of the lift of its weakest first hit."""
+        hits = front_mask(self._middle.support, self._known.stops([row]))
+        return float(self._middle.lifts[hits].min(initial=-self._middle.risk))
+
+    def _replaces(self, row: Conjunction, other: Conjunction) -> bool:
+        """Whether `row` hits the runs of `other`, which is not early enough for its length, or is the same way to fail.
+
+        The same way has the same runs at about the same risk. But what most failures pass tells no way from another.
+        """
+        own, others = (self._failures[0].credits(self._hits([each])) for each in (row, other))
+        is_hit, is_other, gap = own > 0, others > 0, self._strength(row) - self._strength(other)
+        is_same = 0 <= gap < _STRONG and is_hit.mean() < min(tuning.MOSTLY, is_other.mean() / tuning.MOSTLY)
+        is_early = others.sum() > tuning.NOTICEABLE ** len(other) * own[is_other].sum()
+        return bool(is_hit[is_other].sum() > tuning.MOSTLY * is_other.sum() and (is_same or not is_early))
+
+    def _split(self, row: Conjunction, room: int) -> Rows:
+        """The ways that `row` joins by one comparison, which is then banned; none if there is no room for them."""
+        known = self._known
+        for position in (each for each in row if not known.holds_at_start[each]):
+            # A gate may join any events, and a range its own values. A label says more than the values it stands for.
+            joined, rest = known[position], tuple(i for i in row if known[i].subject != known[position].subject)
+            is_gate = joined.is_flag and not joined.is_label
+            parts, share = self._parts(row, rest, [is_gate or i.is_flag or i.subject == joined.subject for i in known])
+            is_quantity = sum(not known[part[-1]].is_flag for part in parts) > tuning.FEW
+            if 1 < len(parts) <= room and share >= tuning.MOSTLY and not is_quantity:
+                self._banned.append(position)
+                return parts
+        return []
+
+    def _roots(self, row: Conjunction) -> Rows:
+        """Much riskier events of which `row` is a symptom; or if it is a last step, single points of failure in it."""
+        known, own = self._known, self._hits([row])
+        if known.is_last_step(row):
+            return self._parts(row, (), [each.is_flag for each in known], known.is_last_step)[0]
+
+        def is_root(part: Conjunction) -> bool:
+            is_earlier = ((self._hits([part]) < own) & (own < NEVER)).mean() >= tuning.SIZEABLE
+            return bool(is_earlier and self._strength(part) > self._strength(row) + _STRONG)
+
+        return self._parts(row, tuple(compress(row, known.is_bound[list(row)])), [True], is_root)[0]
+
+    def _parts(
+        self, row: Conjunction, rest: Conjunction, usable: list[bool], accepts: Callable[[Conjunction], bool] = bool
+    ) -> tuple[Rows, float]:
+        """Rows of `rest` and one plain event that each hit other runs of `row`, no later; and the share of those."""
+        known, own, places, parts = self._known, self._hits([row]), self._failures[0].places(rest), Rows()
+        timely = (places <= own) & (left := own < NEVER)
+        counts, whole = timely.sum(axis=1), left.sum()
+        fits = usable & ~known.holds_at_start & (known.prices <= tuning.PRICES["range"])
+        fits &= (counts < whole) & (2 * counts > (places < NEVER).sum(axis=1))
+        for each in sorted(np.flatnonzero(fits).tolist(), key=lambda i: (-counts[i], known.prices[i])):
+            is_new = (timely[each] & left).sum() >= tuning.MOSTLY * counts[each]
+            if is_new and accepts(part := (*rest, each)) and self._is_allowed(part):
+                parts, left = [*parts, part], left & ~timely[each]
+        return parts, 1 - left.sum() / max(whole, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,8 @@ from exactprc.document.html import write_page
 from exactprc.errors import InputError, warn
 from exactprc.files import PathLike
 from exactprc.findings.comparisons import observable
+from exactprc.findings.readings import VANISHING
 from exactprc.findings.results import Findings
-from exactprc.findings.risk import RISK
 from exactprc.findings.survey import Survey
 from exactprc.jobs.loading import Sample, exact_point, keeping, study_for
 from exactprc.jobs.risk import Measured, courses
@@ -22,6 +23,7 @@ from exactprc.jobs.variants import batch_of
 from exactprc.language.conditions import Condition, before_effect, read_condition
 from exactprc.model.exact import Instantiator, require_untimed
 from exactprc.model.parametric import ParametricMDP
+from exactprc.model.support import Support
 from exactprc.options import FindingsOptions, accepting
 from exactprc.pac.claims import FindingsTally
 from exactprc.paper.algorithm import Selection, select
@@ -31,7 +33,7 @@ from exactprc.paper.outcomes import pattern_reading
 from exactprc.paper.results import Algorithm1
 from exactprc.paper.run import DEFAULT_TOP, Extras, Run, concluded
 from exactprc.progress import working
-from exactprc.rationals import Point
+from exactprc.rationals import Point, rounded
 from exactprc.report.claims import CheckLine
 from exactprc.report.findings import findings_document, findings_figures
 from exactprc.report.opening import title
@@ -44,7 +46,7 @@ from exactprc.risks.samples import SAMPLE_RISK
 from exactprc.running.workers import Execution, Workers
 from exactprc.sampling.cautions import warn_of_samples
 from exactprc.sampling.study import Batch, Study
-from exactprc.solve.value import exactly
+from exactprc.solve.value import Interval, exactly
 
 _CHANGES_TRIED = 5
 """Enough for three levers, though the two shares of a whole have one between them."""
@@ -193,12 +195,12 @@ class AnalysisJob:
         paper = paper_document(self.paper, self._workers, self._extras) if self._extras else None
         summary = "The paper's Algorithm 1: sets of states, their bounds, measures and margins"
         return [
-            self.document(command, details=True, paths=self._survey.paths()),
+            self.document(command, details=True, paths=self._survey.paths() if self._survey else ()),
             Section(
                 "The risk", risk_figures(self._batch, self._risks, courses(self._workers, self._batch)), key="risk"
             ),
             drivers_section(self._measured.drivers(), len(self._measured.slopes), len(self._batch.points)),
-            findings_figures(study, found, self._survey.supports, tally),
+            findings_figures(study, found, self._supports, tally),
             Fold(summary, paper, is_open=asked.details or not asked.findings, key="paper"),
             analysis_provenance(study, certified),
         ]
@@ -207,7 +209,9 @@ class AnalysisJob:
     def _searched(self) -> dict[str, list[Any]]:
         """Only the paper's analysis needs the verdict on every state."""
         return self._workers.read(
-            "search", {"risk": RISK, "enclosed": SAMPLE_RISK} | ({"pattern": pattern_reading()} if self._extras else {})
+            "search",
+            {"vanishing": VANISHING, "enclosed": SAMPLE_RISK}
+            | ({"pattern": pattern_reading()} if self._extras else {}),
         )
 
     @cached_property
@@ -223,11 +227,20 @@ class AnalysisJob:
         return Measured(self._study, self._workers, driver_samples(self._batch))
 
     @cached_property
-    def _survey(self) -> Survey:
-        survey = Survey(self._study, self._workers.workbench, self._searched["risk"], self._among, self._observed)
-        if not any(support.is_effect.any() for support in survey.supports):
+    def _supports(self) -> list[Support]:
+        """The distinct graphs of the search samples."""
+        supports = list(map(self._workers.workbench.instantiate.support, dict.fromkeys(self._searched["vanishing"])))
+        if not any(support.is_effect.any() for support in supports):
             warn(f"the effect {self._study.model.source.effect_text()} cannot be reached at any search sample")
-        return survey
+        return supports
+
+    @cached_property
+    def _survey(self) -> Survey | None:
+        study, workers, supports = self._study, self._workers, self._supports
+        ranked = sorted(range(len(study.search)), key=lambda index: self._searched["enclosed"][index].worst.upper)
+        with working("findings", workers.execution.progress):
+            given = ranked, supports, self._among, self._observed
+            return Survey(study, workers.workbench, *given) if study.options.finding.findings else None
 
     @cached_property
     def _selection(self) -> Selection:
@@ -236,14 +249,17 @@ class AnalysisJob:
     @cached_property
     def _validated(self) -> dict[str, list[Any]]:
         """Both analyses freeze what they found, and then each takes its readings from the fresh samples."""
-        survey = self._survey
-        with working("findings", self._workers.execution.progress):
-            readings = survey.readings()
+        readings = self._survey.readings() if self._survey else {}
         return self._workers.read("validation", readings | (self._selection.readings() if self._extras else {}))
 
     @cached_property
     def _counted(self) -> tuple[Findings, FindingsTally | None]:
-        return self._survey.concluded(self._validated)
+        read, risks = self._validated, self._searched["enclosed"]
+        found, tally = self._survey.concluded(read) if self._survey else (Findings(), None)
+        lower, upper = min(each.best.lower for each in risks), max(each.worst.upper for each in risks)
+        return replace(
+            found, risk=Interval(rounded(max(lower, Fraction(0)), 3), rounded(min(upper, Fraction(1)), 3, up=True))
+        ), tally
 
 
 def _among(model: ParametricMDP, text: str) -> Condition:

@@ -21,7 +21,7 @@ from exactprc.display import shown_as
 from exactprc.document.blocks import Blocks
 from exactprc.errors import InputError
 from exactprc.files import PathLike, check_outputs
-from exactprc.findings.naming import condition_for
+from exactprc.findings.conjunctions import condition_for
 from exactprc.jobs.loading import Sample, exact_point
 from exactprc.language.conditions import before_effect, read_condition
 from exactprc.model.exact import Instantiator

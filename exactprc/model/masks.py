@@ -6,7 +6,7 @@ import numpy as np
 
 from exactprc.model.arrays import Indices
 from exactprc.model.parametric import INITIAL
-from exactprc.model.sparse import Mask, breadth_first, strong_components
+from exactprc.model.sparse import Floats, Mask, breadth_first, shortest_paths, strong_components
 from exactprc.model.support import Support, graph_fact
 
 
@@ -40,6 +40,23 @@ def search_back(support: Support, goals: Mask, allowed: Mask | None = None) -> t
 def ancestors(support: Support, goals: Mask, allowed: Mask | None = None) -> Mask:
     """The states with a path of `allowed` choices to `goals`, those included."""
     return support.mask(search_back(support, goals, allowed)[0])
+
+
+def likeliest_path(support: Support, surprises: Floats, goals: Mask, stops: Mask, start: int = INITIAL) -> list[int]:
+    """The states of the likeliest path to `goals` that passes none of `stops`; empty if there is none.
+
+    `surprises` has minus the logarithm of each edge's probability.
+    """
+    first, targets = support.first_edge[support.first_choice], support.targets
+    # A little more for each step keeps a certain one from counting as no edge.
+    lengths = np.where(stops[support.edge_state], np.inf, surprises + 1e-9)
+    distances, earlier = shortest_paths(first, targets, lengths, np.array([start]))
+    path = [int(np.where(goals, distances, np.inf).argmin())]
+    if not goals[path[0]] or distances[path[0]] == np.inf:
+        return []
+    while path[-1] != start:
+        path.append(int(earlier[path[-1]]))
+    return path[::-1]
 
 
 def steer(support: Support, policy: Indices, goals: Mask, allowed: Mask | None = None) -> Indices:

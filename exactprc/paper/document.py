@@ -23,7 +23,7 @@ from exactprc.document.blocks import (
     Text,
 )
 from exactprc.document.markup import Markup, captioned
-from exactprc.findings.naming import condition_for
+from exactprc.findings.conjunctions import condition_for
 from exactprc.paper.margins import close_calls
 from exactprc.paper.results import Algorithm1, NotJoint
 from exactprc.paper.run import Extras, Run, default_point, ranked

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
@@ -32,7 +33,7 @@ from exactprc.model.parametric import ModelType, ParametricMDP
 from exactprc.model.support import Support
 from exactprc.pac.bounds import lower_bound
 from exactprc.pac.claims import FindingsTally
-from exactprc.rationals import brief_text, exact_decimal, rounded
+from exactprc.rationals import brief_text, exact_decimal, nearest, rounded
 from exactprc.report.claims import CheckLine, check_command, claim_flags, counted, no_guarantee
 from exactprc.report.figures.marks import NO_CAUSE, OTHER, UNCOVERED, Mark, Marks
 from exactprc.report.figures.model import atlas_of, sets_figure
@@ -152,8 +153,7 @@ def _is_split(study: Study, found: Findings) -> bool:
 
 def _about(share: Fraction) -> str:
     """An estimate to two digits, which is 100% only if it is all."""
-    nearest = Fraction(f"{float(share):.1e}")
-    return share_text(1 - rounded(1 - share, 1, up=True) if share > Fraction(99, 100) else nearest)
+    return share_text(1 - rounded(1 - share, 1, up=True) if share > Fraction(99, 100) else nearest(share, 2))
 
 
 def _runs(share: Fraction) -> str:
@@ -172,7 +172,7 @@ def _with_least(typical: str, least: str) -> Text:
 
 
 def _lift(finding: Finding, typical: Typical) -> Text:
-    factor = Fraction(f"{float(typical.lift):.1e}")
+    factor = nearest(typical.lift, 2)
     times = f"{_number(factor)} times" if factor > 1 else "barely"
     amount = "to certainty" if finding.is_certain else times
     least = _number(finding.lift) + (" times" if finding.is_certain and finding.lift > 1 else "")
@@ -181,7 +181,7 @@ def _lift(finding: Finding, typical: Typical) -> Text:
 
 
 def _number(factor: Fraction) -> str:
-    return f"{float(factor):,.10g}"
+    return f"{float(factor):,.10g}" if factor < 10**10 else f"{Decimal(int(factor)).normalize():e}".replace("+", "")
 
 
 def _bar(mark: Mark, typical: Fraction, least: Fraction) -> Markup:

@@ -34,6 +34,7 @@ class Workbench:
         self.study = study
         self.instantiate = Instantiator(study.model)
         self._last: tuple[Stream, int, Point] | None = None
+        self._only: Instance | None = None
 
     def point(self, stream: Stream, index: int) -> Point:
         """One sample. The last is kept, since thousands of parameters take as long to draw as the model to solve."""
@@ -42,8 +43,13 @@ class Workbench:
         return self._last[2]
 
     def instance(self, stream: Stream, index: int) -> Instance:
-        """The instance at one sample. A model with a mission time is refused."""
-        return self.guided(self.mdp(stream, index))
+        """The instance at one sample. A model with a mission time is refused.
+
+        Without a parameter all samples are one instance, which keeps what it has solved.
+        """
+        instance = self._only or self.guided(self.mdp(stream, index))
+        self._only = None if self.study.model.needed_parameters else instance
+        return instance
 
     def timed(self, stream: Stream, index: int) -> TimedInstance:
         """The same for a model that has a mission time."""

@@ -9,8 +9,9 @@ import numpy as np
 
 from exactprc.causality.claims import Claim, Part, RiskLimit, Statement, States, Together
 from exactprc.causality.counterexamples import Counterexample
+from exactprc.model import masks
 from exactprc.model.parametric import INITIAL, ParametricMDP
-from exactprc.model.sparse import Mask, shortest_paths
+from exactprc.model.sparse import Mask
 from exactprc.rationals import Point, to_flint
 from exactprc.solve.value import Interval, Value
 from exactprc.timed.instance import Hits, TimedInstance
@@ -133,15 +134,8 @@ def _weak_hits(instance: TimedInstance, hits: Hits, lift: Fraction) -> Mask:
 def _likeliest(instance: TimedInstance, goals: Mask, stops: Mask) -> list[int]:
     """The states of the jump chain's likeliest path to `goals` that passes none of `stops`."""
     support, rates = instance.support, np.clip(instance.chain.edge_rates, 1e-300, 1e300)
-    sources = support.edge_state
-    # A little more for each step keeps a certain one from counting as no edge.
-    lengths = np.log(np.bincount(sources, rates, support.size)[sources]) - np.log(rates) + 1e-9
-    targets = np.where(stops[sources], sources, support.targets)
-    distances, earlier = shortest_paths(support.first_edge[support.first_choice], targets, lengths, np.array([INITIAL]))
-    path = [int(np.where(goals, distances, np.inf).argmin())]
-    while path[-1] != INITIAL:
-        path.append(int(earlier[path[-1]]))
-    return path[::-1]
+    totals = np.bincount(support.edge_state, rates, support.size)[support.edge_state]
+    return masks.likeliest_path(support, np.log(totals) - np.log(rates), goals, stops) or [INITIAL]
 
 
 def _with_path(example: Counterexample, model: ParametricMDP, path: list[int]) -> Counterexample:

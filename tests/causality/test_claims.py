@@ -1,3 +1,4 @@
+import math
 from collections import Counter
 from fractions import Fraction
 from functools import cache
@@ -8,7 +9,7 @@ import pytest
 from exactprc.causality.claims import Claim, failing_part, first_hits, has_precision, has_recall
 from exactprc.causality.counterexamples import counterexample
 from exactprc.causality.instance import Instance
-from exactprc.findings.sketch import sketch_of
+from exactprc.findings.probes import UntimedProbe
 from exactprc.language.conditions import read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.rationals import to_flint
@@ -59,9 +60,9 @@ def test_a_level_holds_exactly_up_to_the_least_of_any_policy(name, reaches):
 
 def test_the_estimates_are_near_the_least_of_any_policy():
     for case in (each for each in cases() if each.is_cause):
-        figures = sketch_of(case.instance).figures(case.instance.support.mask(case.own_hits))
-        assert figures.recall == pytest.approx(float(case.recall), rel=0.01, abs=1e-3)
-        assert figures.precision == pytest.approx(float(case.precision), rel=0.01)
+        figures = UntimedProbe(case.instance).figures(case.instance.support.mask(case.own_hits))
+        assert math.exp(figures.recall) == pytest.approx(float(case.recall), rel=0.01, abs=1e-3)
+        assert math.exp(figures.precision) == pytest.approx(float(case.precision), rel=0.01)
 
 
 def played(case, choices, stops=()):

@@ -10,9 +10,8 @@ import exactprc
 from exactprc.causality.sets import front_mask
 from exactprc.errors import InputError
 from exactprc.findings.comparisons import Comparisons
-from exactprc.findings.conjunctions import Runs, for_states
-from exactprc.findings.naming import condition_for
-from exactprc.findings.placing import fitted_region
+from exactprc.findings.conjunctions import NEVER, Runs, condition_for, for_states
+from exactprc.findings.estimates import fitted_region
 from exactprc.language.conditions import Scope, read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.model.support import states_in
@@ -45,7 +44,7 @@ def test_every_comparison_and_its_opposite_read_back(cube):
         table = known.table(np.arange(len(model.valuations)))
         for i, each in enumerate(known):
             assert (truth(model, each.text) == table[i]).all() and (known.states([i]) == table[i]).all(), each
-            assert (truth(model, each.opposite) != table[i]).all(), each
+            assert (truth(model, known[i ^ 1].text) != table[i]).all(), each
 
 
 def test_a_location_of_jani_goes_by_its_name_or_its_number():
@@ -65,14 +64,15 @@ def test_a_location_of_jani_goes_by_its_name_or_its_number():
 def test_runs_in_bits_agree_with_a_walk_along_each(cube):
     rng, known = np.random.default_rng(0), Comparisons(cube)
     runs = [rng.choice(len(cube.valuations), rng.integers(0, 6)) for _ in range(40)]
-    credits = [rng.integers(1, 32, len(run)) / 31.000001 for run in runs]
+    credits = [rng.random(len(run)) for run in runs]
     bits = Runs(known, runs, credits)
-    for pair in rng.integers(0, len(known), (50, 2)).tolist():
-        states = known.states(pair)
-        earned = [own[states[run]][0] for run, own in zip(runs, credits, strict=True) if states[run].any()]
-        assert bits.hit(bits.of(pair)).bit_count() == len(earned)
+    for one, other in rng.integers(0, len(known), (50, 2)).tolist():
+        states = known.states([one, other])
+        places = [states[run].argmax() if states[run].any() else NEVER for run in runs]
+        earned = [own[place] for own, place in zip(credits, places, strict=True) if place < NEVER]
+        assert bits.places([one])[other].tolist() == places
         if 0 < len(earned) < len(runs):
-            assert bits.score(bits.of(pair)) == pytest.approx(0.9 * sum(earned) / (len(earned) * len(runs)) ** 0.5)
+            assert bits.scores([one])[other] == pytest.approx(sum(earned) * (0.8 / len(earned) / len(runs)) ** 0.5)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_runs_in_bits_agree_with_a_walk_along_each(cube):
 )
 def test_a_set_is_worded_as_shortly_as_the_model_allows(cube, hidden, shortest):
     known, wanted = Comparisons(cube), truth(cube, hidden)
-    assert known.text(for_states(known, wanted, lambda states: states & ~wanted).conjunction) == shortest
+    assert known.text(for_states(known, wanted, lambda states: states & ~wanted)) == shortest
 
 
 def test_a_name_has_exactly_those_first_hits_or_there_is_none(cube):
@@ -99,12 +99,12 @@ def test_only_observed_variables_and_names_built_from_them_are_used(cube):
     known = Comparisons(cube, ["x1", "z"])
     assert {each.text for each in known} >= {"x1=3", "z=2", '"low"'}
     assert not any(name in each.text for each in known for name in ("x2", "total", "corner"))
-    assert for_states(known, truth(cube, "x2=1"), truth(cube, "x2=2").__and__) is None
+    assert for_states(known, truth(cube, "x2=1"), truth(cube, "x2=2").__and__) == ()
 
 
 def test_a_region_is_fitted_only_if_it_fits():
     rng = random.Random(0)
     points = [{"p": rng.random(), "q": rng.random(), "r": rng.random()} for _ in range(100)]
-    assert fitted_region(points, [each["q"] > each["p"] for each in points]) == "q > p"
-    assert fitted_region(points, [each["r"] > 0.7 for each in points]).startswith(("r > 0.7", "r > 0.6"))
-    assert fitted_region(points, [rng.random() < 0.5 for _ in points]) is None
+    assert fitted_region(points, "pqr", [each["q"] > each["p"] for each in points]) == "q > p"
+    assert fitted_region(points, "pqr", [each["r"] > 0.7 for each in points]).startswith(("r > 0.7", "r > 0.6"))
+    assert fitted_region(points, "pqr", [rng.random() < 0.5 for _ in points]) is None

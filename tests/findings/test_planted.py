@@ -20,7 +20,7 @@ def findings(name, *flags):
     [
         ("infusion", ["valve_open", "wrong_dose", "surge"], "screen|on_battery|phase|overdose"),
         ("rover", ["cracked", "blind"], "heading|heater|impaired|tipped"),
-        ("quorum", ["down", "canary_off", "rollout"], "leader|busy|lost"),
+        ("quorum", ["down", "canary_off|rollout"], "leader|busy|lost"),
         ("crossing", ["location=undetected", "location=jammed"], "clock|night|collision"),
         ("flight", ["icing", "birdstrike"], "cloud|leg|stall|crash"),
     ],

@@ -1,4 +1,4 @@
-"""The frozen findings at the validation samples. No verdict is computed that they do not need."""
+"""What the findings read from each sample. No verdict is computed that they do not need."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -24,19 +24,27 @@ class Held(NamedTuple):
     has_best_recall: bool
 
 
-class Trial(NamedTuple):
-    """One sample. `held` has None for each claim that is not proved; `without_cause`: no eligible state is a cause."""
+class Validated(NamedTuple):
+    """One sample. `without_cause`: no eligible state is a cause. `held` has None for each claim that is not proved."""
 
-    held: Sequence[Held | None]
-    verdicts: Sequence[bool | None]
+    verdicts: tuple[bool | None, ...]
     together: bool | None
     without_cause: bool
+    held: Sequence[Held | None]
 
 
-def trial_reading(claims: Sequence[Claim], together: Together | None, among: Condition | None) -> Reading:
-    """The reading that gives each sample's `Trial`."""
-    take = partial(_trial_at, claims, together, among)
-    return Reading(take, lambda saved: Trial([each and Held(*each) for each in saved[0]], *saved[1:]), take)
+def validation_reading(claims: Sequence[Claim], together: Together | None, among: Condition | None) -> Reading:
+    """The reading that gives each sample's `Validated`."""
+    take = partial(_validated, claims, together, among)
+    return Reading(take, lambda own: Validated(tuple(own[0]), own[1], own[2], [i and Held(*i) for i in own[3]]), take)
+
+
+def _vanishing(instance: Instance | TimedInstance) -> list[int]:
+    return sorted(instance.support.vanishing)
+
+
+VANISHING = Reading(_vanishing, frozenset, _vanishing)
+"""The functions that are 0 at a sample, which fix its graph."""
 
 
 def holds(instance: Instance | TimedInstance, statement: Statement) -> bool | None:
@@ -53,28 +61,27 @@ def certain_hits(support: Support, condition: Condition, *, is_timed: bool) -> s
     return set(certain[list(first_hits(support, condition))].tolist())
 
 
-def _trial_at(
+def _validated(
     claims: Sequence[Claim], together: Together | None, among: Condition | None, instance: Instance | TimedInstance
-) -> Trial:
+) -> Validated:
     support = instance.support
     eligible = support.is_reachable if among is None else support.mask(among.states)
-    verdicts = [holds(instance, each) for each in claims]
+    verdicts = tuple(holds(instance, each) for each in claims)
     pairs = zip(claims, verdicts, strict=True)
     held = [_held(instance, each.condition, eligible) if verdict else None for each, verdict in pairs]
     is_covered = together is not None and holds(instance, together)
     if isinstance(instance, TimedInstance):
-        return Trial(
-            held, verdicts, is_covered, False
-        )  # to show that no state is a cause would take a solution for each
+        # To show that no state is a cause would take a solution for each.
+        return Validated(verdicts, is_covered, False, held)
     # A member of a joint cause is nearly always a cause alone, which spares the verdicts on all other states.
     early = (each.condition for each in compress(claims, held) if not each.condition.is_last_step)
     hits = (hit for each in early for hit in first_hits(support, each) if eligible[hit])
     has_cause = any(instance.verdict(hit).is_cause for hit in hits) or (instance.cause_mask & eligible).any()
-    return Trial(held, verdicts, is_covered, not has_cause)
+    return Validated(verdicts, is_covered, not has_cause, held)
 
 
 def _held(instance: Instance | TimedInstance, condition: Condition, eligible: Mask) -> Held:
-    """It has the best recall if every failure that passes an eligible cause passes it too.
+    """What else is true of a claim that holds. Its recall is best if each failure through an eligible cause passes it.
 
     Each member of a joint cause is a cause alone or an exact tie, and any effect state may be a last step.
     """
