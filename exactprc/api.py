@@ -20,8 +20,8 @@ from exactprc.limits import Limits
 from exactprc.model.builder import build_model
 from exactprc.model.parametric import ParametricMDP
 from exactprc.pac.bounds import Bound, bound
+from exactprc.pac.claims import Check, CheckedClaim
 from exactprc.pac.plan import Plan, plan
-from exactprc.pac.results import Check, CheckedClaim
 from exactprc.paper.results import Cause, Score
 from exactprc.regions.explanation import Explanation
 from exactprc.regions.refinement import Regions

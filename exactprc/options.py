@@ -347,8 +347,10 @@ def accepting(*groups: type[OptionGroup], without: Collection[str] = ()) -> Call
     def decorate(function: Callable[P, R]) -> Callable[P, R]:
         signature = inspect.signature(function)
         known = {name: each for name, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD}
-        for name in (name for group in groups for name in group.declared() if name not in without):
-            known.setdefault(name, inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None))
+        for group, name in ((each, name) for each in groups for name in each.declared() if name not in without):
+            # None leaves an option of a study as the study has it.
+            default = None if name in DECLARED else getattr(group, name)
+            known.setdefault(name, inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
 
         @wraps(function)
         def checked(*arguments: P.args, **keywords: P.kwargs) -> R:

@@ -30,10 +30,7 @@ def test_every_public_name_exists_and_is_documented():
 
 def test_the_examples_in_docstrings_hold(monkeypatch):
     monkeypatch.chdir(ROOT)
-    results = [
-        doctest.testmod(importlib.import_module(name), extraglobs={"load_study": exactprc.load_study})
-        for name in MODULES
-    ]
+    results = [doctest.testmod(importlib.import_module(name)) for name in MODULES]
     assert sum(each.failed for each in results) == 0 < sum(each.attempted for each in results)
 
 

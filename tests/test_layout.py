@@ -3,6 +3,7 @@
 import ast
 import re
 import sys
+from collections import Counter
 
 import pytest
 
@@ -69,3 +70,10 @@ def test_no_model_format_reaches_into_another(own):
 
 def test_the_checker_needs_only_the_standard_library():
     assert {name[0] for name in imported("checker.py")} <= sys.stdlib_module_names
+
+
+def test_no_two_classes_share_a_name():
+    """The checker stands alone, and has its own."""
+    trees = (ast.parse((PACKAGE / path).read_text(encoding="utf-8")) for path in FILES if path.name != "checker.py")
+    names = Counter(node.name for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1 and not name.startswith("_")] == []

@@ -88,13 +88,9 @@ def protect_inputs(arguments: argparse.Namespace, *outputs: str | None) -> None:
 
 
 def execution_from(arguments: argparse.Namespace) -> Execution:
-    return Execution(
-        jobs=arguments.jobs,
-        scheduler=arguments.scheduler,
-        progress=shows_progress(arguments),
-        checkpoint=CachePlace(arguments.model) if arguments.checkpoint is None else arguments.checkpoint,
-        resume=arguments.resume,
-    )
+    """The execution that the flags ask for. Without --checkpoint, the journal is kept in the user's cache folder."""
+    place = CachePlace(arguments.model) if arguments.checkpoint is None else arguments.checkpoint
+    return Execution.of(vars(arguments) | {"checkpoint": place}, shows_progress(arguments))
 
 
 def check_outputs(arguments: argparse.Namespace) -> None:

@@ -11,6 +11,7 @@ from exactprc.errors import InputError
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.options import LEVELS, SUBJECTS, Drawing, OptionGroup, Question, Rounding, Sampling, flag
 from exactprc.rationals import brief_text
+from exactprc.running.workers import Execution
 from exactprc.sampling.law_syntax import parse_quantity
 
 _FOR_SEARCH = ("validation", "validation_file", "delta")
@@ -118,11 +119,7 @@ def add_run(parser: argparse.ArgumentParser, *, searches: bool = False, certifie
     if certifies:
         add("--certificate", metavar="FILE", help=CERTIFICATE_HELP)
     add("--report", metavar="FILE.html", help="write the result as one page, with pictures")
-    add = parser.add_argument_group("execution (no effect on the result)").add_argument
-    add("--jobs", type=int, metavar="N", help="worker processes (default: all cores, where the work pays for them)")
-    add("--scheduler", metavar="ADDRESS", help="use the workers of this Dask scheduler instead, as in tcp://HOST:8786")
-    add("--resume", action="store_true", help="go on from the samples that an unfinished run has saved")
-    add("--checkpoint", metavar="FILE", help="where finished samples are saved (default: in your cache folder)")
+    add_options(parser, "execution (no effect on the result)", Execution)
 
 
 def quantity(text: str) -> Any:

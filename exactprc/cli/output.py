@@ -13,7 +13,7 @@ from exactprc.document.numbers import formula_text
 from exactprc.document.text import as_text
 from exactprc.findings.results import Finding
 from exactprc.model.parametric import ParametricMDP
-from exactprc.pac.results import CheckedClaim, Mend
+from exactprc.pac.claims import CheckedClaim, Mend
 from exactprc.rationals import decimal_text, exact_decimal, exact_text
 from exactprc.risks.results import Driver, Lever, RiskBound, Span, Summary
 from exactprc.sampling.study import Sampled

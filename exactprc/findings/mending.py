@@ -15,7 +15,7 @@ from exactprc.findings.readings import holds
 from exactprc.language.conditions import Condition, read_condition
 from exactprc.language.parser import parse_expression
 from exactprc.limits import DEFAULT_LIMITS
-from exactprc.pac.results import Mend
+from exactprc.pac.claims import Mend
 from exactprc.running.workbench import Workbench
 
 

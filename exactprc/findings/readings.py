@@ -36,14 +36,14 @@ class Validated(NamedTuple):
 def validation_reading(claims: Sequence[Claim], together: Together | None, among: Condition | None) -> Reading:
     """The reading that gives each sample's `Validated`."""
     take = partial(_validated, claims, together, among)
-    return Reading(take, lambda own: Validated(tuple(own[0]), own[1], own[2], [i and Held(*i) for i in own[3]]), take)
+    return Reading(take, lambda own: Validated(tuple(own[0]), own[1], own[2], [i and Held(*i) for i in own[3]]))
 
 
 def _vanishing(instance: Instance | TimedInstance) -> list[int]:
     return sorted(instance.support.vanishing)
 
 
-VANISHING = Reading(_vanishing, frozenset, _vanishing)
+VANISHING = Reading(_vanishing, frozenset)
 """The functions that are 0 at a sample, which fix its graph."""
 
 

@@ -18,8 +18,7 @@ from exactprc.model.support import Support
 from exactprc.pac.claims import FindingsTally, tally_findings
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Reading
-from exactprc.sampling.cautions import is_validated
-from exactprc.sampling.study import Study
+from exactprc.sampling.study import Study, is_validated
 
 
 class Survey:

@@ -44,8 +44,7 @@ from exactprc.risks.figures import risk_figures
 from exactprc.risks.results import SampleRisk
 from exactprc.risks.samples import SAMPLE_RISK
 from exactprc.running.workers import Execution, Workers
-from exactprc.sampling.cautions import warn_of_samples
-from exactprc.sampling.study import Batch, Study
+from exactprc.sampling.study import Batch, Study, warn_of_samples
 from exactprc.solve.value import Interval, exactly
 
 _CHANGES_TRIED = 5
@@ -60,7 +59,7 @@ class Analysis(Findings, Algorithm1, leading=("findings", "together", "explained
     """
 
 
-@accepting(FindingsOptions)
+@accepting(FindingsOptions, Execution)
 def analyze(
     study: Study | PathLike,
     *,
@@ -70,10 +69,6 @@ def analyze(
     at: Sample | None = None,
     top: int = DEFAULT_TOP,
     baselines: Iterable[str] = (),
-    jobs: int | None = 1,
-    scheduler: str | None = None,
-    checkpoint: PathLike | None = None,
-    resume: bool = False,
     progress: bool = False,
     **options: Any,
 ) -> Analysis:
@@ -87,14 +82,14 @@ def analyze(
     that is quick or `at` is given. `baselines` may name "mean" and "vertices". `jobs=None` uses all cores where the
     work pays for them, and changes no result.
 
+    >>> from exactprc import load_study
     >>> best = analyze(load_study("proofs_examples/two_routes.toml", samples=100)).findings[0]
     >>> best.condition, best.count
     ('s=3', 100)
     """
-    study = study_for(study, [certificate, report], checkpoint)
+    study = study_for(study, [certificate, report], options.get("checkpoint"))
     study = study_to_search(replace(study, options=study.options.updated(options)))
-    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress)
-    with Workers(study, execution) as workers:
+    with Workers(study, Execution.of(options, progress)) as workers:
         job = AnalysisJob(study, workers, paper_extras(study, measures, at, top, baselines), certificate)
         analysis: Analysis = exactly(job.analysis)
         job.write_files(report)
@@ -207,7 +202,7 @@ class AnalysisJob:
 
     @cached_property
     def _searched(self) -> dict[str, list[Any]]:
-        """Only the paper's analysis needs the verdict on every state."""
+        """The readings of the search samples. Only the paper's analysis needs the verdict on every state."""
         return self._workers.read(
             "search",
             {"vanishing": VANISHING, "enclosed": SAMPLE_RISK}
@@ -248,7 +243,7 @@ class AnalysisJob:
 
     @cached_property
     def _validated(self) -> dict[str, list[Any]]:
-        """Both analyses freeze what they found, and then each takes its readings from the fresh samples."""
+        """The readings of the fresh samples, for what each analysis has found and frozen."""
         readings = self._survey.readings() if self._survey else {}
         return self._workers.read("validation", readings | (self._selection.readings() if self._extras else {}))
 

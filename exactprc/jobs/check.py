@@ -24,9 +24,8 @@ from exactprc.jobs.risk import courses
 from exactprc.language.conditions import read_condition
 from exactprc.options import StatedClaim, accepting
 from exactprc.pac.bounds import lower_bound
-from exactprc.pac.claims import Faults, Tally, check_samples, tally
+from exactprc.pac.claims import Check, CheckedClaim, Faults, Tally, check_samples, tally
 from exactprc.pac.plan import samples_needed
-from exactprc.pac.results import Check, CheckedClaim
 from exactprc.progress import working
 from exactprc.rationals import brief_text, decimal_text
 from exactprc.report.check import explanations_document, verdicts_document
@@ -36,23 +35,18 @@ from exactprc.report.provenance import check_provenance
 from exactprc.risks.figures import risk_figures
 from exactprc.risks.samples import SAMPLE_RISK
 from exactprc.running.workers import Execution, Workers
-from exactprc.sampling.cautions import warn_of_samples
-from exactprc.sampling.study import THE_INSTANCE, Batch, Listed, Samples, Study, sample_name
+from exactprc.sampling.study import THE_INSTANCE, Batch, Listed, Samples, Study, sample_name, warn_of_samples
 from exactprc.solve.value import Interval
 from exactprc.timed.claims import UNDECIDED, timed_counterexample
 
 
-@accepting(StatedClaim)
+@accepting(StatedClaim, Execution)
 def check(
     study: Study | PathLike,
     cause: str | Iterable[str] | None = None,
     *,
     certificate: PathLike | None = None,
     report: PathLike | None = None,
-    jobs: int | None = 1,
-    scheduler: str | None = None,
-    checkpoint: PathLike | None = None,
-    resume: bool = False,
     progress: bool = False,
     **options: Any,
 ) -> Check:
@@ -69,10 +63,9 @@ def check(
     >>> check("proofs_examples/two_routes.toml", risk_at_most="0.8").holds
     True
     """
-    study = study_for(study, [certificate, report], checkpoint)
+    study = study_for(study, [certificate, report], options.get("checkpoint"))
     batch, claims = batch_for(study, {**options, "cause": cause})
-    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress)
-    with Workers(batch, execution) as workers:
+    with Workers(batch, Execution.of(options, progress)) as workers:
         job = CheckJob(batch, claims, workers, certificate)
         result = job.result
         job.write_files(report)

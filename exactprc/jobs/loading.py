@@ -11,12 +11,12 @@ from typing import Any
 from exactprc import settings
 from exactprc.errors import InputError, muted, warn
 from exactprc.files import PathLike, check_outputs
-from exactprc.formats.defined import defined_values
 from exactprc.formats.models import read_model
 from exactprc.formats.study import StudyFile, read_as_study
 from exactprc.jobs.policies import Centre, Optimal, with_policy
 from exactprc.jobs.recipe import Recipe, with_plain_names
 from exactprc.jobs.studies import build_with_tables, centre_of, settled_study, supplied
+from exactprc.language.constants import defined_values
 from exactprc.language.names import NAME, respelled
 from exactprc.limits import DEFAULT_LIMITS, Limits
 from exactprc.model.fault_tree import FaultTree

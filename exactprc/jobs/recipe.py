@@ -10,14 +10,14 @@ from typing import Any, Self
 
 from exactprc.errors import InputError, located
 from exactprc.files import PathLike
-from exactprc.formats.defined import defined_values
 from exactprc.formats.models import read_model, read_properties
 from exactprc.formats.study import StudyFile, read_as_study
 from exactprc.language.building import ModelFile
+from exactprc.language.constants import defined_values
 from exactprc.language.distributions import under_laws
 from exactprc.language.properties import Property, PropertyFile
 from exactprc.limits import Limits
-from exactprc.model.parametric import ParametricMDP
+from exactprc.model.parametric import Defined, ParametricMDP
 from exactprc.options import Question
 from exactprc.rationals import exact_number, exact_text
 from exactprc.sampling import distributions
@@ -153,7 +153,7 @@ def with_options(file: StudyFile, given: Mapping[str, Any]) -> StudyFile:
 
 
 def with_plain_names(
-    file: StudyFile, model_file: ModelFile, path: PathLike, defined: Callable[[], Mapping[str, distributions.Defined]]
+    file: StudyFile, model_file: ModelFile, path: PathLike, defined: Callable[[], Mapping[str, Defined]]
 ) -> StudyFile:
     """The file with a law for each name that a pattern matches, and the `defined` values in laws `around` them."""
     if file.distribution is None:

@@ -11,10 +11,10 @@ from exactprc.document.blocks import Blocks
 from exactprc.document.html import write_page
 from exactprc.errors import muted
 from exactprc.files import PathLike, check_outputs, write_text
-from exactprc.formats.defined import defined_values
 from exactprc.jobs.loading import study_for
 from exactprc.jobs.recipe import Recipe
 from exactprc.jobs.variants import designs_for, nominal_batch
+from exactprc.language.constants import defined_values
 from exactprc.model.arrays import choice_arrays
 from exactprc.options import Variants, accepting
 from exactprc.progress import working
@@ -32,14 +32,12 @@ from exactprc.risks.samples import (
     course_at,
     restored_risk,
     saved_risk,
-    solved_sample,
     summary,
     wilks_bound,
 )
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Execution, Workers
-from exactprc.sampling.cautions import warn_of_samples
-from exactprc.sampling.study import Batch, Listed, OneInstance, Study
+from exactprc.sampling.study import Batch, Listed, OneInstance, Study, warn_of_samples
 
 _MOST_COURSES = 100
 
@@ -47,15 +45,11 @@ _MOST_SAMPLES = 100
 _WORK = 20_000_000  # edges times events times samples, since an event may cost a solution of its own at each
 
 
-@accepting(Variants)
+@accepting(Variants, Execution)
 def risk(
     study: Study | PathLike,
     *,
     report: PathLike | None = None,
-    jobs: int | None = 1,
-    scheduler: str | None = None,
-    checkpoint: PathLike | None = None,
-    resume: bool = False,
     progress: bool = False,
     **options: Any,
 ) -> Risk:
@@ -68,12 +62,11 @@ def risk(
     >>> list(found.drivers), found.variants[0].safer == found.samples
     (['q', 'p'], True)
     """
-    study = study_for(study, [options.get("table"), report], checkpoint)
+    study = study_for(study, [options.get("table"), report], options.get("checkpoint"))
     variants = study.options.variants.updated(options)
     batch, designs = designs_for(study, variants)
-    check_files(batch, designs, [variants.table, report], checkpoint)
-    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, resume=resume, progress=progress)
-    with Workers(batch, execution) as workers:
+    check_files(batch, designs, [variants.table, report], options.get("checkpoint"))
+    with Workers(batch, Execution.of(options, progress)) as workers:
         job = RiskJob(study, batch, designs, workers)
         result = job.result
         job.write_files(variants.table, report)
@@ -163,7 +156,8 @@ def courses(workers: Workers, batch: Batch) -> list[list[float]]:
 
 
 def _read(shares: Shares, sloped: int, workbench: Workbench, index: int) -> list[Any]:
-    instance, point = solved_sample(workbench, index), workbench.point(workbench.study.stream, index)
+    stream = workbench.study.stream
+    instance, point = workbench.solved(stream, index), workbench.point(stream, index)
     return [saved_risk(instance), slopes_at(workbench, shares, point, instance) if index < sloped else None]
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from exactprc.errors import InputError, located, muted
 from exactprc.files import PathLike
-from exactprc.formats.defined import defined_values
 from exactprc.formats.study import read_as_study
 from exactprc.jobs.loading import requested_study
 from exactprc.jobs.recipe import Recipe
+from exactprc.language.constants import defined_values
 from exactprc.options import Question, Variants
 from exactprc.rationals import Point
 from exactprc.risks.samples import Design

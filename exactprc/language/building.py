@@ -12,6 +12,7 @@ from exactprc.language import closures
 from exactprc.language.closures import State
 from exactprc.language.commands import CompiledCommand
 from exactprc.language.compiler import Compiler
+from exactprc.language.conditions import vocabulary
 from exactprc.language.constants import (
     bind_constants,
     check_definitions,
@@ -25,7 +26,6 @@ from exactprc.language.initial import domain, initial_states, initial_test, scra
 from exactprc.language.properties import Property, PropertyFile
 from exactprc.language.question import Starts
 from exactprc.language.syntax import Definition, ModelProgram, check_distinct
-from exactprc.language.vocabulary import vocabulary
 from exactprc.limits import Limits
 from exactprc.model.fault_tree import FaultTree
 from exactprc.model.functions import FunctionTable

@@ -1,4 +1,4 @@
-"""Conditions: boolean expressions over the variables, formulas and labels of a model that is already built."""
+"""Conditions on a model that is already built, and the constants, formulas and labels that it keeps for them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,11 +11,10 @@ from exactprc.language import closures
 from exactprc.language.closures import Compiled
 from exactprc.language.compiler import Compiler, literal_type
 from exactprc.language.parser import parse_expression
-from exactprc.language.syntax import Node, fold, literal, reference
-from exactprc.language.vocabulary import definitions_in
+from exactprc.language.syntax import Definition, Node, fold, literal, reference
 from exactprc.model.arrays import Indices, alike_states
 from exactprc.model.functions import FunctionTable
-from exactprc.model.parametric import INITIAL, ParametricMDP, value_text
+from exactprc.model.parametric import INITIAL, ParametricMDP, Vocabulary, value_text
 from exactprc.words import describe, shorten
 
 
@@ -181,3 +180,31 @@ class Scope:
 def _bears(marks: Mapping[str, frozenset[int]], name: str) -> Callable[[closures.State], bool]:
     """The number of a state comes after its variables."""
     return lambda state: state[-1] in marks[name]
+
+
+def vocabulary(compiler: Compiler, marks: Mapping[str, frozenset[int]]) -> Vocabulary:
+    """What `compiler` knows, with the values that the user gave in place of the constants' own."""
+    nodes: list[tuple[str, tuple[int, ...], Any]] = []
+    positions: dict[Node, int] = {}
+
+    def add(node: Node, operands: list[int]) -> int:
+        nodes.append((node.operator, tuple(operands), node.value))
+        return len(nodes) - 1
+
+    definitions = []
+    for kind, name, declared, body, place in compiler.definitions.values():
+        if kind == "constant" and (bound := compiler.bindings.get(name)):
+            body = None if bound.parameter else literal(bound.value)
+        position = None if body is None else fold(body, lambda node: node.operands, add, positions)
+        definitions.append((kind, name, declared, position, place))
+    return Vocabulary(tuple(nodes), tuple(definitions), marks)
+
+
+def definitions_in(known: Vocabulary) -> list[Definition]:
+    nodes: list[Node] = []
+    for operator, operands, value in known.nodes:
+        nodes.append(Node(operator, tuple(nodes[position] for position in operands), value))
+    return [
+        Definition(kind, name, declared, None if position is None else nodes[position], place)
+        for kind, name, declared, position, place in known.definitions
+    ]

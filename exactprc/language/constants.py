@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 from exactprc.errors import InputError, located, suggestion
@@ -12,8 +13,9 @@ from exactprc.language.names import respelled
 from exactprc.language.syntax import Bounds, Definition, ModelProgram, Node, fold, reference
 from exactprc.limits import Limits
 from exactprc.model.functions import FunctionTable
+from exactprc.model.parametric import Defined
 from exactprc.model.ranges import Range, range_fault
-from exactprc.rationals import exact_text, parse_number, to_flint
+from exactprc.rationals import exact_text, parse_number, to_flint, to_fraction
 from exactprc.words import shorten
 
 
@@ -161,3 +163,33 @@ def replaced_values(
                 value = compiler.fixed(each.body, each.type or "int", each.name)
                 replaced[each.name] = str(value).lower() if isinstance(value, bool) else exact_text(value)
     return replaced
+
+
+def defined_values(
+    definitions: Sequence[Definition], constants: Mapping[str, str], limits: Limits
+) -> dict[str, Defined]:
+    """Each double to which the model or `constants` gives a value, in the order of declaration."""
+    compiler = Compiler(FunctionTable(limits), definitions)
+    # A name that the model lacks is left for the build to judge.
+    bind_constants(compiler, {name: text for name, text in constants.items() if name in compiler.definitions}, ())
+    used: dict[Node, frozenset[str]] = {}
+
+    def parts(node: Node) -> tuple[Node, ...]:
+        known = compiler.definitions.get(node.value) if node.operator == "name" else None
+        return (known.body,) if known and known.body and known.name not in constants else node.operands
+
+    def names(node: Node, within: list[frozenset[str]]) -> frozenset[str]:
+        return frozenset([node.value] if node.operator == "name" else []).union(*within)
+
+    def value(name: str) -> Fraction | None:
+        with suppress(InputError):
+            compiled = compiler.compile(reference(name))
+            if not compiled.parameter:
+                return to_fraction(to_flint(0) + closures.evaluator(compiled)(()))
+        return None
+
+    return {
+        name: Defined(value(name), fold(reference(name), parts, names, used) - {name}, name in constants)
+        for kind, name, declared, body, _ in definitions
+        if (kind, declared) == ("constant", "double") and (body or name in constants)
+    }

@@ -31,7 +31,7 @@ Value = int | bool | str
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Plain data, so that a model can be pickled however deep its formulas are. `language.vocabulary` reads it.
+    """Plain data, so that a model can be pickled however deep its formulas are. `language.conditions` reads it.
 
     `nodes` are (operator, positions of earlier nodes, value). `definitions` are (kind, name, type, position of the
     body, place), for constants, formulas and labels; a parameter has no body. `marks` are the labels that have no
@@ -57,6 +57,17 @@ class Vocabulary:
                 variable, _, word = name.partition("=")
                 names.setdefault(variable, {})[self.nodes[at][2]] = word
         return names
+
+
+class Defined(NamedTuple):
+    """A double that has a definition, or that `is_given` by the user. `uses` names all that it is computed from.
+
+    `value` is None if it is irrational, or depends on a parameter.
+    """
+
+    value: Fraction | None
+    uses: frozenset[str]
+    is_given: bool
 
 
 class ModelType(StrEnum):

@@ -1,4 +1,4 @@
-"""Counting claims that were fixed before their samples were drawn."""
+"""Counting claims that were fixed before their samples were drawn, and the result of a check with its JSON keys."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any
 
 from exactprc.causality.claims import RiskLimit, Statement, Together, failing_part, limited_risk
+from exactprc.causality.counterexamples import Counterexample
 from exactprc.causality.instance import Instance
+from exactprc.display import Displayed
 from exactprc.language.conditions import Condition
 from exactprc.pac.bounds import lower_bound
 from exactprc.rationals import exact_text, parse_number
@@ -60,7 +62,7 @@ def check_samples(workers: Workers, claims: Sequence[Statement]) -> tuple[list[F
     """
     takes: dict[str, Any] = {"faults": partial(_faults, claims)}
     takes |= {str(at): partial(_risk_ends, each) for at, each in enumerate(claims) if isinstance(each, RiskLimit)}
-    read = workers.read("check", {name: Reading(take, timed=take) for name, take in takes.items()})
+    read = workers.read("check", {name: Reading(take) for name, take in takes.items()})
     ends = ([parse_number(end) for pair in read.get(str(at), ()) for end in pair] for at in range(len(claims)))
     return read["faults"], [Interval(min(own), max(own)) if own else None for own in ends]
 
@@ -105,3 +107,55 @@ def _risk_ends(limit: RiskLimit, instance: Instance | TimedInstance) -> list[str
     risk = instance.risk if isinstance(instance, TimedInstance) else limited_risk(instance, limit)
     span = risk.interval(_RISK_DIGITS)
     return [exact_text(span.lower), exact_text(span.upper)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mend(Displayed):
+    """A nearby claim that held at the samples `tried`, the failing ones first. It still needs a check of its own.
+
+    `excluded` describes the states that the added comparison leaves out, if the condition was changed.
+    """
+
+    condition: str
+    recall: Fraction
+    precision: Fraction
+    excluded: str | None
+    tried: int
+    lift: Fraction = Fraction(1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedClaim(Displayed):
+    """The verdict on a claim that held at `count` samples, and so for `at_least` this share of the parameter values.
+
+    It `holds` if that reaches the share `required`, or if none is, if it held at every sample. `counterexample` is the
+    first sample at which it did not. Samples that are `undecided` count as not holding.
+
+    A `limit` on the risk has no `condition`, and `risk` encloses the risk that it speaks of at all the samples.
+    """
+
+    condition: str | None
+    recall: Fraction
+    precision: Fraction
+    count: int
+    at_least: Fraction
+    required: Fraction | None
+    holds: bool
+    counterexample: Counterexample | None
+    mend: Mend | None
+    lift: Fraction = Fraction(1)
+    is_last_step: bool = False
+    limit: RiskLimit | None = None
+    risk: Interval | None = None
+    undecided: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check(Displayed):
+    """Whether all the `claims` hold. Their bounds are right together with confidence `beta`."""
+
+    holds: bool
+    samples: int
+    beta: Fraction
+    claims: tuple[CheckedClaim, ...]
+    repairs: tuple[str, ...]

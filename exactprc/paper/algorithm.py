@@ -13,8 +13,7 @@ from exactprc.pac import bounds
 from exactprc.paper.outcomes import Outcome, Pattern, States, complete, find_fronts, set_readings
 from exactprc.paper.results import Cause, Score
 from exactprc.running.workers import Reading, Workers
-from exactprc.sampling.cautions import is_validated
-from exactprc.sampling.study import Study
+from exactprc.sampling.study import Study, is_validated
 
 BoundOfCount = Callable[[int], Fraction]
 

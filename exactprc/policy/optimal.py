@@ -11,11 +11,10 @@ from flint import fmpq
 
 from exactprc.errors import InputError
 from exactprc.language.compiler import Compiler
-from exactprc.language.conditions import Scope
+from exactprc.language.conditions import Scope, definitions_in
 from exactprc.language.effect import step_bound
 from exactprc.language.properties import Property, Until
 from exactprc.language.property_syntax import parse_property
-from exactprc.language.vocabulary import definitions_in
 from exactprc.model import graph, masks
 from exactprc.model.exact import ExactMDP, Instantiator, numeric_mdp
 from exactprc.model.functions import FunctionTable

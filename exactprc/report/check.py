@@ -10,8 +10,7 @@ from exactprc.document.numbers import percent
 from exactprc.language.conditions import holds_in
 from exactprc.model.exact import Instantiator
 from exactprc.options import LEVELS
-from exactprc.pac.claims import Tally
-from exactprc.pac.results import Check, CheckedClaim, Mend
+from exactprc.pac.claims import Check, CheckedClaim, Mend, Tally
 from exactprc.rationals import brief_text, exact_decimal
 from exactprc.report import counterexample
 from exactprc.report.claims import CheckLine, check_command, claim_flags, counted

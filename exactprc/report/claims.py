@@ -6,11 +6,10 @@ from fractions import Fraction
 
 from exactprc.document.blocks import Blocks, Command, Group, Items, Lead, Note, Table
 from exactprc.findings.results import Finding
+from exactprc.pac.claims import Mend
 from exactprc.pac.plan import Plan
-from exactprc.pac.results import Mend
 from exactprc.rationals import brief_text, decimal_text, exact_decimal
-from exactprc.sampling.cautions import also_search
-from exactprc.sampling.study import Listed, Samples, Study
+from exactprc.sampling.study import Listed, Samples, Study, also_search
 from exactprc.words import plural
 
 CheckLine = Callable[[Sequence[str]], str]

@@ -20,7 +20,7 @@ from exactprc.document.blocks import (
 )
 from exactprc.document.numbers import rounded_text
 from exactprc.model.parametric import START
-from exactprc.pac.results import CheckedClaim
+from exactprc.pac.claims import CheckedClaim
 from exactprc.rationals import brief_text, exact_decimal, point_text
 from exactprc.report.states import SHORT_NAME, changes, path_steps, spaced
 from exactprc.solve.value import Interval

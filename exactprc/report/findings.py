@@ -25,9 +25,8 @@ from exactprc.document.blocks import (
 from exactprc.document.markup import Markup, picture, tag
 from exactprc.document.numbers import percent, share_text
 from exactprc.findings.results import Coverage, Finding, Findings, Typical
-from exactprc.formats.defined import defined_values
-from exactprc.language.conditions import read_condition
-from exactprc.language.vocabulary import definitions_in
+from exactprc.language.conditions import definitions_in, read_condition
+from exactprc.language.constants import defined_values
 from exactprc.limits import DEFAULT_LIMITS
 from exactprc.model.parametric import ModelType, ParametricMDP
 from exactprc.model.support import Support

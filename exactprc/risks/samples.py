@@ -38,12 +38,6 @@ def solved_at(workbench: Workbench, point: Point) -> Solved:
     return TimedInstance(workbench.chains(point))
 
 
-def solved_sample(workbench: Workbench, index: int) -> Solved:
-    """The instance at one sample of the first stream."""
-    make = workbench.instance if workbench.study.model.mission_time is None else workbench.timed
-    return make(workbench.study.stream, index)
-
-
 def course_at(workbench: Workbench, index: int) -> list[float]:
     """An estimate of one sample's risk after each of equal parts of the mission time, from none to all."""
     chain = workbench.timed(workbench.study.stream, index).chain
@@ -67,7 +61,7 @@ def restored_risk(saved: Sequence[str]) -> SampleRisk:
     return SampleRisk(best=Interval(*ends[-2:]), worst=Interval(*ends[:2]))
 
 
-SAMPLE_RISK = Reading(saved_risk, restored_risk, saved_risk)
+SAMPLE_RISK = Reading(saved_risk, restored_risk)
 
 
 def _ends(value: Value) -> tuple[Fraction, Fraction]:
@@ -117,12 +111,12 @@ class Design:
         """Its risk at one sample, and the sign of that less the study's, which has these bounds; None if undecided."""
         index, base = task
         with located(f"in the variant {self.name}", ", "):
-            instance = solved_sample(self._workbench, index)
+            instance = self._workbench.solved("check", index)
         own = restored_risk(saved := saved_risk(instance)).worst
         if own.upper < base.lower or own.lower > base.upper:
             return [saved, -1 if own.upper < base.lower else 1]
         with needed_because(f"the risk of the variant {self.name} may be equal to the study's"):
-            return [saved, worst_risk(instance).compare(worst_risk(solved_sample(workbench, index)))]
+            return [saved, worst_risk(instance).compare(worst_risk(workbench.solved("check", index)))]
 
 
 def compared(workers: Workers, batch: Batch, risks: list[SampleRisk], design: Design, designs: int) -> Variant:

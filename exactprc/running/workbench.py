@@ -1,7 +1,7 @@
 """What one process keeps between the samples of a study."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 import numpy as np
@@ -11,8 +11,7 @@ from exactprc.causality.solver import Guide
 from exactprc.errors import InputError
 from exactprc.model.exact import ExactMDP, Instantiator
 from exactprc.rationals import Point
-from exactprc.sampling.cautions import above_one
-from exactprc.sampling.study import Sampled, Stream
+from exactprc.sampling.study import Sampled, Stream, above_one
 from exactprc.timed.chain import Chains
 from exactprc.timed.instance import TimedInstance
 
@@ -33,14 +32,9 @@ class Workbench:
     def __init__(self, study: Sampled) -> None:
         self.study = study
         self.instantiate = Instantiator(study.model)
-        self._last: tuple[Stream, int, Point] | None = None
-        self._only: Instance | None = None
-
-    def point(self, stream: Stream, index: int) -> Point:
+        self.point: Callable[[Stream, int], Point] = lru_cache(1)(lambda stream, index: study.samples(stream)[index])
         """One sample. The last is kept, since thousands of parameters take as long to draw as the model to solve."""
-        if not self._last or self._last[:2] != (stream, index):
-            self._last = stream, index, self.study.samples(stream)[index]
-        return self._last[2]
+        self._only: Instance | None = None
 
     def instance(self, stream: Stream, index: int) -> Instance:
         """The instance at one sample. A model with a mission time is refused.
@@ -52,8 +46,12 @@ class Workbench:
         return instance
 
     def timed(self, stream: Stream, index: int) -> TimedInstance:
-        """The same for a model that has a mission time."""
+        """The instance at one sample of a model that has a mission time."""
         return TimedInstance(self._made(self.chains, stream, index))
+
+    def solved(self, stream: Stream, index: int) -> Instance | TimedInstance:
+        """The instance at one sample, of whichever kind the model has."""
+        return self.instance(stream, index) if self.study.model.mission_time is None else self.timed(stream, index)
 
     @cached_property
     def chains(self) -> Chains:
@@ -64,6 +62,7 @@ class Workbench:
         return Instance(mdp, _nearest(mdp, self._guides))
 
     def mdp(self, stream: Stream, index: int) -> ExactMDP:
+        """The MDP at one sample."""
         return self._made(self.instantiate, stream, index)
 
     def _made(self, make: Callable[[Point, str], T], stream: Stream, index: int) -> T:

@@ -12,9 +12,9 @@ from types import TracebackType
 from typing import Any, NamedTuple, Self, TypeVar
 
 from exactprc import settings
-from exactprc.causality.instance import Instance
 from exactprc.errors import InputError, warn
 from exactprc.files import PathLike
+from exactprc.options import PATH, TEXT, TRUTH, Kind, OptionGroup, option
 from exactprc.progress import counted
 from exactprc.running.chunks import Crew, Spread, WorkersLost, pack
 from exactprc.running.journal import Journal
@@ -23,12 +23,12 @@ from exactprc.running.resuming import Saved, open_journal
 from exactprc.running.termination import tidy_termination
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Sampled, Stream
-from exactprc.timed.instance import TimedInstance
 from exactprc.words import plural
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+_JOBS = Kind("whole", partial(settings.whole, least=1, most=MAX_JOBS))
 _TRIAL_SECONDS = 0.15
 _WORTH_A_POOL_SECONDS = 2.0
 # From this size on a single sample may take seconds, which is too long a trial.
@@ -37,18 +37,23 @@ _WORTH_KEEPING_SECONDS = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Execution:
+class Execution(OptionGroup):
     """How the work is done. None of it changes a result. `jobs` None means all cores, where the work pays for them."""
 
-    jobs: int | None = 1
-    scheduler: str | None = None
-    checkpoint: PathLike | None = None
-    resume: bool = False
+    jobs: int | None = option(_JOBS, "N", "worker processes (default: all cores, where the work pays for them)", 1)
+    scheduler: str | None = option(TEXT, "ADDRESS", "use this Dask scheduler's workers instead, as in tcp://HOST:8786")
+    resume: bool = option(TRUTH, "", "go on from the samples that an unfinished run has saved", False)
+    checkpoint: PathLike | None = option(PATH, "FILE", "where finished samples are saved (default: your cache folder)")
     progress: bool = False
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any], progress: bool) -> Self:
+        """The execution that a caller asks for among its options."""
+        return cls(progress=progress, **{name: given[name] for name in cls.declared() if name in given})
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
-            object.__setattr__(self, "jobs", settings.whole(self.jobs, "--jobs", 1, MAX_JOBS))
+            object.__setattr__(self, "jobs", _JOBS.check(self.jobs, "--jobs"))
         if self.scheduler is not None and not (isinstance(self.scheduler, str) and self.scheduler.strip()):
             raise InputError("--scheduler takes the address of a Dask scheduler, such as tcp://127.0.0.1:8786")
         if self.checkpoint == "":
@@ -60,13 +65,12 @@ class Execution:
 class Reading(NamedTuple):
     """What an analysis takes from each solved sample.
 
-    `take` gives a JSON value, and can be pickled. `restore` makes the analysis's own kind of value from that.
-    `timed` stands for `take` if the model has a mission time. Without it, such a model is refused.
+    `take` gives a JSON value of the instance, which is a timed one if the model has a mission time, and can be
+    pickled. `restore` makes the analysis's own kind of value from that.
     """
 
-    take: Callable[[Instance], Any]
+    take: Callable[[Any], Any]
     restore: Callable[[Any], Any] = lambda value: value
-    timed: Callable[[TimedInstance], Any] | None = None
 
 
 class Workers:
@@ -126,9 +130,7 @@ class Workers:
         distinct = count if self.study.model.needed_parameters else min(count, 1)
         tasks = [(index, known.get(index, {})) for index in range(distinct)]
         missing = [index for index, own in tasks if not readings.keys() <= own.keys()]
-        is_timed = self.study.model.mission_time is not None and all(each.timed for each in readings.values())
-        takes = {name: each.timed if is_timed and each.timed else each.take for name, each in readings.items()}
-        take = partial(_take, is_timed, stream, takes)
+        take = partial(_take, stream, {name: each.take for name, each in readings.items()})
         fresh = self._compute(take, tasks, missing, record)
         results = (own if readings.keys() <= own.keys() else next(fresh) for _, own in tasks)
         read: dict[str, list[Any]] = {name: [] for name in readings}
@@ -185,11 +187,11 @@ class Workers:
 
 
 def _take(
-    is_timed: bool, stream: Stream, takes: Mapping[str, Any], workbench: Workbench, task: tuple[int, dict[str, Any]]
+    stream: Stream, takes: Mapping[str, Any], workbench: Workbench, task: tuple[int, dict[str, Any]]
 ) -> dict[str, Any]:
     """The readings of one sample: those that are known, and those that were missing."""
     index, known = task
-    instance = workbench.timed(stream, index) if is_timed else workbench.instance(stream, index)
+    instance = workbench.solved(stream, index)
     return known | {name: take(instance) for name, take in takes.items() if name not in known}
 
 

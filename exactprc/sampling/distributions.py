@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 from exactprc.errors import InputError, located, suggestion
 from exactprc.limits import DEFAULT_LIMITS, Limits
+from exactprc.model.parametric import Defined
 from exactprc.rationals import exact_number
 from exactprc.sampling.law_syntax import is_pattern, matching, matching_groups, parse_distribution, written_names
 from exactprc.sampling.laws import (
@@ -23,17 +23,6 @@ from exactprc.words import describe, shorten
 
 Entry = tuple[tuple[str, ...], Law]
 """A law and the parameters that it gives: several for a Dirichlet law, otherwise one."""
-
-
-class Defined(NamedTuple):
-    """A double that has a definition, or that `is_given` by the user. `uses` names all that it is computed from.
-
-    `value` is None if it is irrational, or depends on a parameter.
-    """
-
-    value: Fraction | None
-    uses: frozenset[str]
-    is_given: bool
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import pytest
 
 import exactprc
 from exactprc import checker
-from exactprc.sampling.cautions import also_search, warn_of_samples
+from exactprc.sampling.study import also_search, warn_of_samples
 from tests.certificate.documents import Document, of_study
 from tests.commands import refusal, run, run_json
 from tests.paths import MODELS

@@ -87,12 +87,12 @@ def test_resuming_for_other_output_solves_only_for_an_analysis_that_was_not_made
 def test_resuming_for_other_output_takes_only_the_readings_that_are_missing(study, monkeypatch):
     take, taken = workers._take, []
 
-    def noted(is_timed, stream, takes, workbench, task):
+    def noted(stream, takes, workbench, task):
         def noting(name, instance):
             taken.append((stream, task[0], name))
             return takes[name](instance)
 
-        return take(is_timed, stream, {name: partial(noting, name) for name in takes}, workbench, task)
+        return take(stream, {name: partial(noting, name) for name in takes}, workbench, task)
 
     monkeypatch.setattr(workers, "_take", noted)
     whole = study.run("--json").out
