@@ -873,7 +873,7 @@ def check_claims(reader: Reader, model: Model, statement: Record) -> tuple[Recor
 # For a state c in a set, q is the greatest payoff of its `member_game`.
 
 YES, TIED_YES, TIED_NO, NO, NOT_ASKED = "C", "T", "t", "n", "-"
-VISIT_SCALE = 2**32
+FEWEST_RUNS = 2**32
 
 
 class Bounds:
@@ -910,7 +910,7 @@ class Stage:
         rows = mdp.graph.rows
         self.step = {state: rows[state][policy[state]] for state in rows if rows[state] and V.lower[state]}
         self.chain = self.passed(avoiding=None) & self.step.keys()
-        self.chance = {} if record["visits"] is None else self.arrivals(self.vectors.plain(record["visits"]))
+        self.arriving = {} if record["visits"] is None else self.arrivals(self.vectors.plain(record["visits"]))
 
     def checked_program(self, program: Record) -> tuple[tuple[int, States], Bounds]:
         mdp, c, others = self.mdp, program["state"], frozenset(program["others"])
@@ -925,16 +925,18 @@ class Stage:
         return search([0], lambda state: self.step[state][0] if state in self.step and state != avoiding else ())
 
     def arrivals(self, visits: list[int]) -> dict[int, int]:
-        """Upper bounds on the expected arrivals at each state from elsewhere, so on the chance of reaching it."""
-        arriving, staying = Counter({0: VISIT_SCALE}), Counter[int]()
+        """For s0, a number of runs. For each other state, at least how many of them are expected to reach it."""
+        arriving, staying = Counter[int](), Counter[int]()
         for state in self.chain:
             targets, distribution = self.step[state]
             weights, total = self.mdp.weights[distribution]
             for target, weight in zip(targets, weights):
                 flow = (weight * visits[state] + total - 1) // total
                 (staying if target == state else arriving)[target] += flow
+        runs = max(visits[0] - arriving[0] - staying[0], FEWEST_RUNS)
+        arriving[0] += runs
         self.mdp.forbid([s for s in self.chain if visits[s] < arriving[s] + staying[s]], "visits", "V")
-        return arriving
+        return {**arriving, 0: runs}
 
     def by_comparison(self, c: int) -> str | None:
         W, V = self.W, self.V
@@ -950,8 +952,9 @@ class Stage:
         loss = self.V.lower[c] - self.W.upper[c]
         if spare <= 0:
             return None
-        h = min(self.chance.get(c, VISIT_SCALE), VISIT_SCALE) if c in self.chain else 0
-        if VISIT_SCALE * spare > h * loss:
+        runs = self.arriving.get(0, 1)
+        reaching = min(self.arriving.get(c, runs), runs) if c in self.chain else 0
+        if runs * spare > reaching * loss:
             return NO
         # A run that leaves the chain without passing c shows that h < 1.
         if spare >= loss and self.passed(avoiding=c) - self.chain:

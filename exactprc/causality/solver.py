@@ -165,8 +165,10 @@ class Solver:
             yield (deepest := bits)
         if deepest > WORD_BITS and self.stage(deepest) and self._pays(deepest + FINER):
             yield deepest + FINER
+        # Without a hint for its policies, the exact solver too needs many eliminations.
+        tries = _TRIES if self.stage(FLOAT_BITS) else 2 / _ELIMINATIONS
         for bits in LONG_PRECISIONS:
-            if self._pays(bits) and not self._is_short and (bits > deepest or not self.stage(deepest)):
+            if self._pays(bits, tries) and not self._is_short and (bits > deepest or not self.stage(deepest)):
                 yield bits
         yield EXACT
 
@@ -176,9 +178,9 @@ class Solver:
         theirs = self._guide.stage(bits)
         return theirs.is_lost if theirs else bits != FLOAT_BITS and not self.stage(FLOAT_BITS)
 
-    def _pays(self, bits: int) -> bool:
-        """Whether a precision is worth trying: it may be in vain, so it must cost far less than EXACT."""
-        return cost.fits(self.support, bits) and self.exact_seconds > _TRIES * self.seconds_at(bits)
+    def _pays(self, bits: int, tries: float = _TRIES) -> bool:
+        """Whether a precision is worth trying: it may be in vain, so EXACT must cost as much as several `tries`."""
+        return cost.fits(self.support, bits) and self.exact_seconds > tries * self.seconds_at(bits)
 
     @cached_property
     def _is_short(self) -> bool:
@@ -207,7 +209,11 @@ class Solver:
                 cost.warn_if_long(self.mdp, risk_program(self.support, maximise).program, policy)
         if self._guide and bits != EXACT and (theirs := self._guide.stage(bits)):
             return theirs.policies
-        coarser = list(takewhile(lambda each: EXACT < each < (bits or math.inf), self.precisions()))
+        if self._precisions or bits == EXACT or bits in LONG_PRECISIONS:
+            coarser = list(takewhile(lambda each: each not in (bits, EXACT), self.precisions()))
+        else:  # the ladder itself asks for these, so it cannot be asked
+            alike = PRECISIONS[:-1] if bits in PRECISIONS else (FLOAT_BITS, *RELATIVE_PRECISIONS)
+            coarser = [each for each in alike if each < bits]
         last = next(filter(None, map(self.stage, reversed(coarser))), None)
         return last.policies if last else (None, None)
 

@@ -22,7 +22,7 @@ from exactprc.model.support import Support, graph_fact
 from exactprc.solve.enclosure import EXACT, FLOAT_BITS, Enclosure, Numbers
 from exactprc.solve.program import Program, coin_program
 from exactprc.solve.reachability import solve
-from exactprc.solve.visits import VISIT_SCALE, Chain
+from exactprc.solve.visits import Chain
 
 _SHARED_PROGRAM = 4
 _KEPT_STATES = 2_000_000  # programs times states
@@ -150,7 +150,7 @@ class Stage:
             avoided[level] = self._chain.can_pass_by(states[level])
         if (steep := is_open & (loss > spare)).any() and self._arrivals is not None:
             chance = self._arrivals[self._chain.position[states[steep]]]
-            avoided[steep] = VISIT_SCALE * spare[steep].astype(object) > chance * loss[steep].astype(object)
+            avoided[steep] = self._chain.runs * spare[steep].astype(object) > chance * loss[steep].astype(object)
         return Ruling.of(states[avoided], Verdict.NO_CAUSE, self)._replace(uses_visits=bool(avoided[steep].any()))
 
     def by_level_ties(self, states: Indices, stops: Mask) -> Ruling:
@@ -285,7 +285,9 @@ class Stage:
     @cached_property
     def _chain(self) -> Chain:
         """The chain of the maximising policy, while the risk is positive."""
-        return Chain(self.mdp, self.max_risk.choices, self.max_risk.lows > 0)
+        low, _ = self.max_risk.bounds_at(INITIAL)
+        # A state can matter though it is reached as rarely as the effect.
+        return Chain(self.mdp, self.max_risk.choices, self.max_risk.lows > 0, low.q.bit_length() - low.p.bit_length())
 
     @cached_property
     def _visits(self) -> Numbers | None:

@@ -16,18 +16,19 @@ from exactprc.solve.linear import FloatFactors, NoHint
 from exactprc.solve.options import Options
 from exactprc.solve.refinement import slack
 
-VISIT_SCALE = 1 << 32
-_SLACK = 16.0
+_LEAST_BITS, _MOST_BITS = 32, 900
+_SLACK, _RELATIVE_SLACK = 16.0, 2.0**-42
 
 
 class Chain:
     """The Markov chain of `policy`, on the `states` that it passes through while it stays within `going`.
 
-    Paths must leave `going` with probability 1. `position` has each state's place in `states`, or -1.
+    Paths must leave `going` with probability 1. `position` has each state's place in `states`, or -1. Visits
+    are counted for so many `runs` that chances down to 2^-`depth` keep some digits.
     """
 
-    def __init__(self, mdp: ExactMDP, policy: Indices, going: Mask) -> None:
-        self._mdp = mdp
+    def __init__(self, mdp: ExactMDP, policy: Indices, going: Mask, depth: int) -> None:
+        self._mdp, self.runs = mdp, 1 << min(_LEAST_BITS + depth, _MOST_BITS)
         self.support = support = mdp.support
         going = going & (support.first_choice[1:] > support.first_choice[:-1])
         taken = np.zeros(len(support.choice_state), bool)
@@ -52,21 +53,22 @@ class Chain:
         return ~support.mask(necks)[states]
 
     def visits(self) -> Numbers | None:
-        """A suggestion for `arrivals`: a little more than the expected visits to each of `states`, over VISIT_SCALE."""
+        """A suggestion for `arrivals`: a little more than the expected visits to each of `states`."""
         edges, sources, targets = self._edges
         size, leaves = len(self.states), sources != targets
         # Rounding errs by up to 1 on every edge into a state.
         starts = _SLACK + 2.0 * np.bincount(targets[targets >= 0], minlength=size)
-        starts[self.position[INITIAL]] += VISIT_SCALE
+        starts[self.position[INITIAL]] += float(self.runs)
         if not self._factors:
             return None
         with np.errstate(all="ignore"):
             leaving = np.bincount(sources[leaves], self._mdp.edge_floats[edges[leaves]], size)
+            starts += _RELATIVE_SLACK * self._factors.solve_transposed(starts)
             visits = np.rint(self._factors.solve_transposed(starts) / leaving)
         return np.fromiter(map(int, visits.tolist()), object) if np.isfinite(visits).all() else None
 
     def arrivals(self, visits: Numbers) -> Numbers | None:
-        """At least the expected arrivals at each of `states` from elsewhere, so at least the chance of reaching it.
+        """At least the expected arrivals at each of `states` from elsewhere, so at least the runs that reach it.
 
         None unless `visits` is a y >= 0 with y >= start + y P, where each flow is rounded up.
         """
@@ -77,7 +79,7 @@ class Chain:
         totals = np.array([total for _, total in self._mdp.weights], object)
         flows = -((-visits)[sources] * weights // totals[support.distribution[self._choices]][sources])
         arriving, stays = np.zeros(len(visits), object), sources == targets
-        arriving[self.position[INITIAL]] = VISIT_SCALE
+        arriving[self.position[INITIAL]] = self.runs
         np.add.at(arriving, targets[~stays], flows[~stays])
         needed = arriving.copy()
         needed[sources[stays]] += flows[stays]

@@ -61,7 +61,8 @@ def moved(true, proved, **transitions):
 
 def needing_a_program():
     """s=c is a cause (2/5 against 1/5), which W and V alone do not show."""
-    return of_instance(model(start={"go": {"c": "1/2", "safe": "1/2"}}, c={"low": coin("2/5"), "high": coin("1")}))
+    start = {"go": {"c": "1/2", "safe": "1/2"}, "direct": coin("1/10")}
+    return of_instance(model(start=start, c={"low": coin("2/5"), "high": coin("1")}))
 
 
 def with_cover(choose, **options):
@@ -115,7 +116,7 @@ def spurious_fixed_point_of_the_maximum():
 
 @forgery("ranking", "in the bounds on q for s=c")
 def spurious_fixed_point_of_a_coin_program():
-    start = {"idle": {"start": 1}, "go": {"c": "1/2", "safe": "1/2"}}
+    start = {"idle": {"start": 1}, "go": {"c": "1/2", "safe": "1/2"}, "direct": coin("1/10")}
     document = of_instance(model(start=start, c={"low": coin("2/5"), "high": coin("1")}))
     stage = document.sample["stages"][0]
     assert stage["scale"] == "a"

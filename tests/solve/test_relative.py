@@ -133,6 +133,11 @@ def test_quick_repairs_of_rare_faults_need_neither_elimination_nor_an_exact_solu
     assert_encloses(mdp, stage.max_risk, maximise=True)
 
 
+def test_a_guide_that_floats_fail_too_still_guides():
+    mdp, other = (banks(8, Fraction(fault, 10**9), 1, Fraction(101, 100)) for fault in (1234, 1235))
+    assert Instance(mdp, Guide(other)).canonical == Instance(mdp, precisions=[EXACT]).canonical
+
+
 def test_long_numbers_keep_their_digits_through_a_long_elimination():
     mdp, numbers = ruin(2000, Fraction("0.5412345678"))
     low, high = map(exact, risk(mdp, 512, maximise=False).bounds_at(numbers[2]))
