@@ -72,7 +72,7 @@ def _why_no_cause(model: ParametricMDP, supports: Sequence[Support], probes: Seq
         return "The effect is impossible: no run reaches it at any search sample. Check --effect and the constants."
     if model.mission_time is not None:
         if model.mission_time and all(probe.risk == -math.inf for probe in probes):
-            return "The risk within the mission is too small for the search, whose floats reach to about 1e-150."
+            return "The risk within the mission is too small for the search, which follows a mission in floating point."
         if all(probe.risk >= -tuning.ERROR for probe in probes):
             return "The effect is all but certain within the mission, so little can raise it. Try a shorter --time."
         return "No state before the effect seems to raise its probability; a model with more steps may show one."

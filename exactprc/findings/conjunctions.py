@@ -99,12 +99,8 @@ def best_conjunction(
         tries = Counter({0: -(tuning.FEW**2)})
         for loss, _, size, option in sorted(options):
             key = frozenset(option)
-            if (
-                -loss > to_beat
-                and tries[size] < tuning.FEW
-                and key not in seen
-                and not any(map(key.issuperset, allowed))
-            ):
+            is_due = -loss > to_beat and tries[size] < tuning.FEW and key not in seen
+            if is_due and not any(map(key.issuperset, allowed)):
                 seen.add(key)
                 tries[size] += 1
                 if (wrong := forbidden(known.states(option))).any():
@@ -131,9 +127,8 @@ def for_states(known: Comparisons, wanted: Mask, forbidden: Forbidden, longest: 
     if not wanted.any():
         return ()
     states = _some(wanted)[:, None]
-    return best_conjunction(known, Runs(known, list(states), list(np.ones(states.shape))), forbidden, longest=longest)[
-        0
-    ]
+    runs = Runs(known, list(states), list(np.ones(states.shape)))
+    return best_conjunction(known, runs, forbidden, longest=longest)[0]
 
 
 def covering(known: Comparisons, wanted: Mask, forbidden: Forbidden, room: int, longest: int) -> list[Conjunction]:

@@ -14,6 +14,9 @@ from exactprc.model.sparse import Floats, Mask, numbering, offsets
 from exactprc.model.support import Support
 from exactprc.solve.linear import FloatFactors, NoHint
 
+_CUT = 2.0**-36
+"""A chance of ending a run at each move, with which floats can always count its steps."""
+
 
 class Failures(NamedTuple):
     """`flows` is how often the failures take each edge before the effect or one of the `stops`, as a share of V(s0)."""
@@ -51,17 +54,23 @@ def edge_flows(support: Support, chances: Floats, steps: Floats, taken: Floats, 
 
     Each choice is `taken` with some probability. What its `steps` lack of its `chances` leads nowhere.
     """
-    taken = taken * ~stops[support.choice_state]
+    taken, ends = taken * ~stops[support.choice_state], stops | support.is_effect
     chances, steps = (each * taken[support.edge_choice] for each in (chances, steps))
-    going = masks.reached(support, allowed=taken > 0) & masks.ancestors(support, stops | support.is_effect, taken > 0)
+    going = masks.reached(support, allowed=taken > 0) & masks.ancestors(support, ends, taken > 0)
     going &= np.bincount(support.edge_state, steps, support.size) > 0
     edges, states = np.flatnonzero(going[support.edge_state] & (chances + steps > 0)), np.flatnonzero(going)
     flows, position = np.zeros(len(steps)), numbering(states, support.size)
-    if going[INITIAL]:
-        sources = position[support.edge_state[edges]]
-        first, lost = offsets(np.bincount(sources)), np.bincount(sources, (chances - steps)[edges])
-        columns = np.insert(position[support.targets[edges]], first[1:], -1)
+    if not going[INITIAL]:
+        return flows
+    sources, start = position[support.edge_state[edges]], (states == INITIAL).astype(float)
+    first, lost = offsets(np.bincount(sources)), np.bincount(sources, (chances - steps)[edges])
+    is_move = (support.targets != support.edge_state)[edges]
+    columns = np.insert(position[support.targets[edges]], first[1:], -1)
+    # If runs are too long for floats, those that end early stand for all: they leave a steady state in the same ways.
+    for cut in (0, _CUT):
         with suppress(NoHint):
-            factors = FloatFactors(first + np.arange(len(first)), columns, np.insert(steps[edges], first[1:], lost))
-            flows[edges] = factors.solve_transposed((states == INITIAL).astype(float)).clip(0)[sources] * steps[edges]
+            weights = np.insert(steps[edges], first[1:], lost + cut * np.bincount(sources, steps[edges] * is_move))
+            factors = FloatFactors(first + np.arange(len(first)), columns, weights, directly=bool(cut))
+            flows[edges] = factors.solve_transposed(start).clip(0)[sources] * steps[edges]
+            return flows / (flows[ends[support.targets]].sum() or 1) if cut else flows
     return flows

@@ -62,10 +62,19 @@ class UntimedProbe:
 
     @cached_property
     def lifts(self) -> Floats:
-        """The logarithm of each state's lift, erring high.
+        """The logarithm of about each state's lift. A few programs show how much of what is hoped for is real."""
+        lifts, order, strong = _less(self.least, self.risk), self.support.order, math.log(tuning.STRONG)
+        hopeful = order[((lifts < strong) & (self._hoped >= strong))[order]]
+        tried = spread(hopeful.tolist(), tuning.FEW)
+        found = np.array([self._own_lift(state, frozenset()) for state in tried])
+        real = ((found - lifts[tried]) / (self._hoped[tried] - lifts[tried])).min(initial=1)
+        lifts[hopeful] += max(real, 0) * (self._hoped[hopeful] - lifts[hopeful])
+        lifts[tried] = found
+        return lifts
 
-        The riskiest policy may turn safe at a state, and that lowers the overall risk by the failures through it.
-        """
+    @cached_property
+    def _hoped(self) -> Floats:
+        """Upper bounds on `lifts`. To turn safe at a state lowers the overall risk by the failures through it."""
         flows = self.steps if self.support.is_chain else self._flows(self._riskiest, self.support.is_effect)
         through = np.bincount(self.support.targets, flows, self.support.size).clip(0, 1)
         return _less(self.least, self.risk + _logs(1 - through + through * self._kept))
@@ -106,10 +115,12 @@ class UntimedProbe:
         """The logarithm of the least lift of these first hits, erring low where it would take many programs."""
         lifts, members = self.least[hits] - self.risk, frozenset(hits.tolist())
         for place in np.argsort(lifts, kind="stable")[: tuning.FEW].tolist():
-            if lifts[place] == lifts.min() < self.lifts[state := int(hits[place])] - tuning.ERROR:
-                overall = self.instance.overall_risk(state, members - {state}).enclose(3)[1]
-                lifts[place] = self.least[state] - log_of(overall)
+            if lifts[place] == lifts.min() < self._hoped[state := int(hits[place])] - tuning.ERROR:
+                lifts[place] = self._own_lift(state, members - {state})
         return max(float(lifts.min()), 0)
+
+    def _own_lift(self, state: int, others: frozenset[int]) -> float:
+        return float(self.least[state] - log_of(self.instance.overall_risk(state, others).enclose(3)[1]))
 
     def _flows(self, policy: Indices | None, stops: Mask) -> Floats:
         """Those of the failures under `policy`, or of choosing at random. After a stop the policy is the safest."""

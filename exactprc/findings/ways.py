@@ -146,8 +146,9 @@ class _Table:
         probe, credits = self._middle, np.ones(len(run))
         to_rise = -np.maximum.accumulate([probe.risk, *probe.risk + probe.lifts[run]]).clip(max=0)
         if len(run) > 1 and to_rise[0]:
-            credits[1:] = to_rise[1:-1] * to_rise[2:] / max(to_rise[0] * to_rise[1], np.finfo(float).tiny)
-        return np.asarray((tuning.LATE + (1 - tuning.LATE) * credits) * -np.expm1(-probe.lifts[run].clip(tuning.ERROR)))
+            left = to_rise[1:-1] * to_rise[2:] / max(to_rise[0] * to_rise[1], np.finfo(float).tiny)
+            credits[1:] = tuning.BREVITY**2 * left  # to name the event and not its consequence is worth a comparison
+        return np.asarray((tuning.LATE + (1 - tuning.LATE) * credits) * -np.expm1(-probe.lifts[run].clip(_NOTICEABLE)))
 
     @cached_property
     def _failures(self) -> tuple[Runs, float]:
@@ -160,7 +161,9 @@ class _Table:
     @cached_property
     def _respelling(self) -> list[int]:
         """The comparisons that are true throughout the effect. A last step with one would only be a piece of it."""
-        return [i for i in range(len(self._known)) if self._known.states([i])[self._support.is_effect].all()]
+        known, effect = self._known, np.flatnonzero(self._support.is_effect)
+        likely = np.flatnonzero(known.table(effect[:: len(effect) // tuning.RUNS + 1]).all(axis=1)).tolist()
+        return [each for each in likely if known.states([each])[effect].all()]
 
     def _not_last(self, states: Mask) -> Mask:
         """Those of `states` that a last step must not have."""
@@ -223,7 +226,9 @@ class _Table:
         timely = (places <= own) & (left := own < NEVER)
         counts, whole = timely.sum(axis=1), left.sum()
         fits = usable & ~known.holds_at_start & (known.prices <= tuning.PRICES["range"])
-        fits &= (counts < whole) & (2 * counts > (places < NEVER).sum(axis=1))
+        # A value that often comes too late is a stage of a count. A flag may also be a second fault.
+        on_time = np.where([each.is_flag for each in known], 1 / 2, tuning.MOSTLY)
+        fits &= (counts < whole) & (counts > on_time * (places < NEVER).sum(axis=1))
         for each in sorted(np.flatnonzero(fits).tolist(), key=lambda i: (-counts[i], known.prices[i])):
             is_new = (timely[each] & left).sum() >= tuning.MOSTLY * counts[each]
             if is_new and accepts(part := (*rest, each)) and self._is_allowed(part):

@@ -23,12 +23,12 @@ from exactprc.document.blocks import (
 )
 from exactprc.document.numbers import percent, rounded_text
 from exactprc.formats.tables.records import csv_text
-from exactprc.rationals import brief_text, exact_decimal
+from exactprc.rationals import brief_text, exact_decimal, nearest
 from exactprc.report.opening import assumptions, effect_words, has_choices, priors
 from exactprc.report.provenance import batch_origin, provenance
 from exactprc.risks.figures import bar, estimate_text, limits
 from exactprc.risks.importance import importance_section
-from exactprc.risks.results import Driver, Lever, Risk, SampleRisk, Variant, middle, nearest
+from exactprc.risks.results import Driver, Lever, Risk, SampleRisk, Variant, middle
 from exactprc.risks.samples import Design, summary, wilks_bound
 from exactprc.sampling.study import Batch, Listed
 from exactprc.words import plural

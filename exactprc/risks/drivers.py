@@ -13,9 +13,9 @@ from exactprc.errors import InputError, muted, warn
 from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.sparse import Floats
-from exactprc.rationals import Point, exact_text, parse_number, to_fraction
+from exactprc.rationals import Point, exact_text, nearest, parse_number, to_fraction
 from exactprc.risks.derivatives import Shares, edge_derivatives, gradient
-from exactprc.risks.results import Driver, Lever, nearest
+from exactprc.risks.results import Driver, Lever
 from exactprc.risks.samples import Solved, solved_at, worst_risk
 from exactprc.running.workbench import Workbench
 from exactprc.sampling.study import Sampled

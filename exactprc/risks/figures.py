@@ -10,10 +10,10 @@ import numpy as np
 from exactprc.document.blocks import Blocks, Figure
 from exactprc.document.markup import Markup, captioned, label, picture, points, tag
 from exactprc.document.numbers import percent
-from exactprc.rationals import brief_text, order_of_magnitude
+from exactprc.rationals import brief_text, nearest, order_of_magnitude
 from exactprc.report.figures.samples import Frame, Scale, Ticks
 from exactprc.report.opening import has_choices
-from exactprc.risks.results import SampleRisk, Variant, middle, nearest
+from exactprc.risks.results import SampleRisk, Variant, middle
 from exactprc.sampling.study import Batch
 from exactprc.words import shorten
 

@@ -7,11 +7,11 @@ from statistics import median
 
 from exactprc.document.blocks import Blocks, Code, Facts, Group, Note, OnPage, Paragraph, Section, Table, Text
 from exactprc.model.fault_tree import Element, FaultTree
-from exactprc.rationals import Point
+from exactprc.rationals import Point, nearest
 from exactprc.risks.derivatives import Shares
 from exactprc.risks.drivers import slopes_at
 from exactprc.risks.figures import estimate_text
-from exactprc.risks.results import Importance, Span, nearest
+from exactprc.risks.results import Importance, Span
 from exactprc.risks.samples import solved_at, worst_risk
 from exactprc.running.workbench import Workbench
 

@@ -2,22 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from decimal import Context
 from fractions import Fraction
 from typing import Self
 
 from exactprc.display import Displayed
+from exactprc.rationals import nearest
 from exactprc.sampling.study import Samples
 from exactprc.solve.value import Interval
 
-DIGITS = 9
-
 _NOT_IN_JSON = {"json": False}
-
-
-def nearest(value: Fraction | float, digits: int = DIGITS) -> Fraction:
-    """The nearest number with so many significant digits."""
-    return Fraction(Context(prec=digits).divide(*value.as_integer_ratio()))
 
 
 def middle(interval: Interval) -> Fraction:

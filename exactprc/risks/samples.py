@@ -13,8 +13,8 @@ from exactprc.causality.instance import Instance
 from exactprc.causality.solver import SHARP_DIGITS
 from exactprc.errors import located, warn
 from exactprc.pac.bounds import lower_bound
-from exactprc.rationals import Point, exact_text, parse_number, rounded, to_flint, to_fraction
-from exactprc.risks.results import RiskBound, SampleRisk, Summary, Variant, middle, nearest
+from exactprc.rationals import Point, exact_text, nearest, parse_number, rounded, to_flint, to_fraction
+from exactprc.risks.results import RiskBound, SampleRisk, Summary, Variant, middle
 from exactprc.running.journal import digest, fingerprint
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Reading, Workers
