@@ -4,7 +4,7 @@ import gzip
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
@@ -42,7 +42,7 @@ def write_claim_certificate(path: PathLike, batch: Batch, tally: Tally, workers:
     statement = records.check_record(batch, tally)
     if batch.model.mission_time is not None:
         return _write_timed(path, batch, "check", statement, [tally])
-    lines = workers.map("certificate", partial(_prove_claims, tally.claims), list(enumerate(tally.holds)))
+    lines = _proved(workers, "certificate", "check", partial(_prove_claims, tally.claims), tally.holds)
     return _write(path, batch.model, statement, lines, len(batch.points))
 
 
@@ -55,7 +55,7 @@ def write_study_certificate(path: PathLike, run: Run, workers: Workers, findings
     def samples(stream: Stream, sets: Sequence[States], tallies: Sequence[Tally]) -> Iterator[bytes]:
         prove = partial(_prove_sample, stream, sets, failures, [claim for each in tallies for claim in each.claims])
         counted = [sum((each.holds[index] for each in tallies), ()) for index in range(len(study.samples(stream)))]
-        yield from workers.map(f"certificate, {stream}", prove, list(enumerate(counted)))
+        yield from _proved(workers, f"certificate, {stream}", stream, prove, counted)
 
     count = len(study.search) + len(study.validation)
     lines = chain(samples("search", run.candidates, []), samples("validation", run.causes, _tallies(findings)))
@@ -79,6 +79,23 @@ def write_instance_certificate(
 def _tallies(findings: FindingsTally | None) -> list[Tally]:
     """In the order of a sample's witnesses."""
     return [each for each in (findings, findings and findings.together) if each]
+
+
+def _proved(
+    workers: Workers,
+    phase: str,
+    stream: Stream,
+    prove: Callable[[Workbench, Task], bytes],
+    counted: Sequence[tuple[bool, ...]],
+) -> Iterator[bytes]:
+    """The line of each sample. Without a parameter the later ones share a proof; only the first may hold examples."""
+    tasks, study, line = list(enumerate(counted)), workers.study, b"{}"
+    distinct = len(tasks) if study.model.needed_parameters else 2
+    for line in workers.map(phase, prove, tasks[:distinct]):
+        yield line
+    for index in range(distinct, len(tasks)):
+        own = {"sample": sample_name(stream, index), "point": records.point_record(study.samples(stream)[index])}
+        yield _line(json.loads(line) | own)
 
 
 def _prove_claims(claims: Sequence[Statement], workbench: Workbench, task: Task) -> bytes:

@@ -180,7 +180,7 @@ def _lift(finding: Finding, typical: Typical) -> Text:
 
 
 def _number(factor: Fraction) -> str:
-    return f"{float(factor):,.10g}" if factor < 10**10 else f"{Decimal(int(factor)).normalize():e}".replace("+", "")
+    return f"{float(factor):,.12g}" if factor < 10**12 else f"{Decimal(int(factor)).normalize():e}".replace("+", "")
 
 
 def _bar(mark: Mark, typical: Fraction, least: Fraction) -> Markup:

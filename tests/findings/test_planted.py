@@ -12,7 +12,16 @@ PLANTED = Path(__file__).parent / "planted"
 
 
 def findings(name, *flags):
-    return run_json("analyze", PLANTED / f"{name}.toml", "--samples", 8, "--no-measures", "--jobs", 1, *flags)
+    return run_json(
+        "analyze",
+        PLANTED / f"{name}.toml",
+        "--samples",
+        3 if name == "reactor" else 8,
+        "--no-measures",
+        "--jobs",
+        1,
+        *flags,
+    )
 
 
 @pytest.mark.parametrize(
@@ -22,6 +31,9 @@ def findings(name, *flags):
         ("rover", ["cracked", "blind"], "heading|heater|impaired|tipped"),
         ("quorum", ["down", "canary_off|rollout"], "leader|busy|lost"),
         ("crossing", ["location=undetected", "location=jammed"], "clock|night|collision"),
+        ("reactor", ["blocked", "seized"], "shift|storm|retired|meltdown"),
+        ("lift", ["brake_worn", "governor_stuck", "quake"], "floor|door|lamp|unguarded|falling"),
+        ("dock", ["code=1", "code=2", "radio_a & radio_b"], "phase|camera|alarm|hit"),
         ("flight", ["icing", "birdstrike"], "cloud|leg|stall|crash"),
     ],
 )
@@ -31,4 +43,4 @@ def test_each_planted_way_is_one_row_and_no_distractor_is_named(name, ways, dist
     assert len(rows) == len(ways) and all(sum(bool(re.search(way, row)) for row in rows) == 1 for way in ways), rows
     assert not any(re.search(distractors, row) for row in rows), rows
     assert Fraction(facts["together"]["typical"]) > Fraction("0.9")
-    assert all(each["count"] >= 6 for each in facts["findings"])
+    assert all(each["count"] >= facts["samples"] * 3 // 4 for each in facts["findings"])

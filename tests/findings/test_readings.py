@@ -34,6 +34,16 @@ def test_a_model_without_parameters_is_solved_once_and_says_how_to_give_it_some(
     assert "--param 'p=" in " ".join(run("analyze", MODELS / "detour.prism", *flags).out.split())
 
 
+def test_a_model_without_parameters_is_not_solved_again_for_its_certificate_or_details(monkeypatch, tmp_path):
+    made, guided, counts = [], Workbench.guided, []
+    monkeypatch.setattr(Workbench, "guided", lambda *given: made.append(given) or guided(*given))
+    flags = ("--effect", "bad", "--const", "p=0.5,q=0.3", "--jobs", 1, "--details", "--certificate", tmp_path / "cert")
+    for samples in (1, 10):
+        assert run("analyze", MODELS / "detour.prism", *flags, "--samples", samples).code == 0
+        counts.append(len(made) - sum(counts))
+    assert counts[0] == counts[1] and run("verify", tmp_path / "cert").code == 0
+
+
 TIMED = """ctmc const double wear; const double surge;
 module m worn : bool; surged : bool; shift : [0..2]; down : bool;
 [] !worn -> wear : (worn'=true); [] worn -> 2 : (worn'=false) + 1 : (down'=true);

@@ -38,6 +38,24 @@ ROUTES = """mdp const double p; module m route : [0..2]; km : [0..6]; ice : bool
 [drive] route=2 & km<6 & !tired -> p : (tired'=true) + 1-p : (km'=km+1);
 [skid] km<6 & (ice | tired) -> 0.3 : (bad'=true) + 0.7 : (km'=6); endmodule"""
 
+FUNNEL = """dtmc const double p; module m a : bool; b : bool; c : bool; d : bool; t : [0..20]; alarm : bool; bad : bool;
+[] t<20 & !(a|b|c|d) -> p/4 : (a'=true) + p/4 : (b'=true) + p/4 : (c'=true) + p/4 : (d'=true) + 1-p : (t'=t+1);
+[] t<20 & !alarm & (a|b|c|d) -> 0.02 : (alarm'=true) + 0.98 : (t'=t+1); [] alarm -> (bad'=true); endmodule"""
+
+REROUTED = """mdp const double p;
+module m route : [0..2]; worn : bool; slip : bool; flood : bool; over : bool; bad : bool;
+[hill] route=0 -> (route'=1); [road] route=0 -> (route'=2);
+[] route=1 & !worn & !over -> 10*p : (worn'=true) + 1-10*p : (over'=true);
+[care] worn & !slip & !over -> 0.035 : (slip'=true) + 0.965 : (over'=true);
+[rush] worn & !slip & !over -> 0.9 : (slip'=true) + 0.1 : (over'=true);
+[] route=2 & !flood & !over -> 8*p : (flood'=true) + 1-8*p : (over'=true);
+[] (slip | flood) & !over -> 0.5 : (bad'=true) + 0.5 : (over'=true); endmodule"""
+
+STIFF = """dtmc const double p; module m x : [0..8]; leak : bool; jam : bool; safe : bool; bad : bool;
+[] !safe & !leak & !jam & x<8 -> p : (x'=x+1) + 1-p : (x'=0);
+[] !safe & !leak & !jam & x=8 -> 0.03 : (leak'=true) + 0.01 : (jam'=true) + 0.96 : (safe'=true);
+[] leak | jam -> (bad'=true); endmodule"""
+
 
 def analysis(folder, text, **options):
     (path := folder / "model.prism").write_text(text)
@@ -51,6 +69,8 @@ def analysis(folder, text, **options):
         pytest.param(CODES, {'"jam"', '"leak"', '"short"'}, id="a range of codes is split, and a rare one kept"),
         pytest.param(GATE, {"x", "y", "z", "u"}, id="a disjunction is split"),
         pytest.param(SYMPTOM, {"skipped", "broken"}, id="a root cause stands beside its symptom"),
+        pytest.param(REROUTED, {"slip", "flood"}, id="a state that the risk only moves away from is not strong"),
+        pytest.param(STIFF, {"leak", "jam"}, id="runs of 1e20 steps are followed"),
         pytest.param(ROUTES, {"ice", "tired"}, id="a way that the riskiest policy avoids is found"),
     ],
 )
@@ -62,6 +82,40 @@ def test_the_rows_are_the_ways_to_fail(tmp_path, text, rows):
 
 def test_a_single_point_of_failure_is_named_beside_its_gate(tmp_path):
     assert {each.condition for each in analysis(tmp_path, VOTE).findings if each.is_last_step} >= {"bus", "pipe"}
+
+
+def test_early_ways_beat_the_alarm_that_they_share(tmp_path):
+    assert sorted(each.condition.split()[0] for each in analysis(tmp_path, FUNNEL).findings) == list("abcd")
+
+
+def test_a_full_table_that_a_policy_avoids_gives_way_to_one_that_it_cannot(tmp_path):
+    text = ROUTES.replace("0.3 : (bad'=true) + 0.7", "0.3 : (skid'=true) + 0.7").replace(
+        "km<6 & (ice", "!skid & km<6 & (ice"
+    )
+    text = text.replace("bad : bool;", "bad : bool; skid : bool; [] skid -> (bad'=true);")
+    assert {each.condition for each in analysis(tmp_path, text).findings} == {"ice", "tired"}
+    found = analysis(tmp_path, text, findings=1)
+    assert (found.findings[0].condition, found.together.recall) == ("skid", 1)
+
+
+def test_a_row_of_a_fault_tree_names_no_part_that_was_spared(tmp_path):
+    (path := tmp_path / "train.dft").write_text(
+        """toplevel top; top or sensing braking; sensing 2of3 left right radar; braking and service emergency;
+        left lambda=2e-5; right lambda=2e-5; radar lambda=5e-5; service lambda=1e-4; emergency lambda=1e-5;"""
+    )
+    study = exactprc.load_study(path, time=1000, parameters={"lambda_*": "around(error_factor=3)"}, samples=20)
+    found = exactprc.analyze(study)
+    assert found.together.typical > 0.9 and not any("!" in each.condition for each in found.findings)
+
+
+def test_a_risk_far_below_floats_has_exact_figures_within_its_levels(tmp_path):
+    (path := tmp_path / "model.prism").write_text(
+        """dtmc module m x : [0..101]; [] x<100 -> 1e-9 : (x'=x+1) + 1-1e-9 : (x'=101); endmodule"""
+    )
+    study = exactprc.load_study(path, effect="x=100", samples=2)
+    (early,), (late,) = (exactprc.analyze(study, lift=lift, measures=False).findings for lift in (1, 10**500))
+    assert (early.condition, early.typical.precision, early.typical.lift) == ("x=1", Fraction(1, 10**891), 10**9)
+    assert early.count == late.count == 2 and late.typical.lift >= late.lift >= 10**500
 
 
 def test_the_effect_is_never_a_row_and_its_last_step_is_named(tmp_path):
