@@ -509,7 +509,9 @@ class Model:
 
     def expect(self, stated: list[str], found: Collection[int], rule: str, what: str) -> None:
         for state in sorted(self.states(stated).symmetric_difference(found)):
-            require(False, rule, f"state {self.names[state]} is wrongly {'not ' * (state in found)}listed as {what}")
+            require(
+                False, rule, f"state {self.names[state]} is wrongly {'not ' if state in found else ''}listed as {what}"
+            )
 
 
 class Condition(NamedTuple):

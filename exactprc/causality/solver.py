@@ -47,6 +47,7 @@ class Solver:
         self._guide = guide if guide and guide.support.vanishing == mdp.support.vanishing else None
         self._precisions = precisions
         self._stages: dict[int, Stage | None] = {}
+        self._estimates: dict[float, float] = {}
 
     def min_risk(self, state: int = INITIAL) -> Value:
         """W at `state`."""
@@ -89,7 +90,7 @@ class Solver:
         """Whether exact values take so little time that a nicer number is worth it."""
         return self.exact_seconds <= cost.CHEAP_SECONDS
 
-    @cached_property
+    @property
     def exact_seconds(self) -> float:
         """About how long the exact W and V take."""
         return self._seconds(math.inf)
@@ -188,10 +189,12 @@ class Solver:
         return all(is_short(self.mdp, maximise=maximise, start=start) for maximise, start in self._first_policies())
 
     def _seconds(self, most_bits: float) -> float:
-        return sum(
-            cost.exact_seconds(self.mdp, risk_program(self.support, maximise).program, policy, most_bits)
-            for maximise, policy in self._first_policies()
-        )
+        if most_bits not in self._estimates:
+            self._estimates[most_bits] = sum(
+                cost.exact_seconds(self.mdp, risk_program(self.support, maximise).program, policy, most_bits)
+                for maximise, policy in self._first_policies()
+            )
+        return self._estimates[most_bits]
 
     def _first_policies(self) -> Iterator[tuple[bool, Indices]]:
         """For W and for V, if that differs: whether it maximises, and a policy that is likely to be nearly optimal."""

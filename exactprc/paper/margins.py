@@ -1,13 +1,17 @@
 """The closest calls at the samples: exact ties, and where w_c - q(s0) is nearest to 0 among the causes' members."""
 
+import math
 from collections import Counter
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from heapq import nsmallest
+from itertools import takewhile
 from typing import NamedTuple
 
 from exactprc.causality.instance import Instance
 from exactprc.causality.stage import Stage
+from exactprc.causality.verdicts import ALONE
 from exactprc.document.blocks import Aside, Blocks, Note, Paragraph, Section, Table, Text
 from exactprc.document.numbers import span_text
 from exactprc.model import masks
@@ -19,6 +23,9 @@ from exactprc.report.states import state_text
 from exactprc.running.workbench import Workbench
 from exactprc.running.workers import Workers
 from exactprc.sampling.study import STREAMS, Stream, sample_name
+from exactprc.solve import cost
+from exactprc.solve.enclosure import EXACT, LONG_PRECISIONS
+from exactprc.solve.value import Pair, Value
 from exactprc.words import plural
 
 MOST_MARGINS = 5
@@ -77,28 +84,45 @@ def _closest_call(members: States, workbench: Workbench, task: tuple[Stream, int
     # A state with w_c = 0 is no cause whatever q is.
     states = [state for state in sorted(members - tied) if masks.at_risk(instance.support)[state]]
     first = next(instance.all_stages())
-    rough = sorted((CloseCall(stream, index, c, *_rough(first, c)) for c in states), key=lambda each: each.least_size)
+
+    def call(state: int, bounds: Pair) -> CloseCall:
+        return CloseCall(stream, index, state, to_fraction(bounds[0]), to_fraction(bounds[1]))
+
+    rough = sorted((call(state, _rough(first, state)) for state in states), key=lambda each: each.least_size)
     best = None
     for margin in rough[:MOST_MEMBERS]:
         if best and margin.least_size >= best.least_size:
             break
-        sharp = CloseCall(stream, index, margin.state, *_enclosure(instance, margin.state))
+        sharp = call(margin.state, _enclosure(instance, margin.state))
         best = sharp if best is None or sharp.least_size < best.least_size else best
     return best and best._replace(is_cause=instance.verdict(best.state).is_cause)
 
 
-def _rough(stage: Stage, state: int) -> tuple[Fraction, Fraction]:
+def _rough(stage: Stage, state: int) -> Pair:
     """Bounds on a margin from W and V alone: q(s0) lies below V(s0), by at most V(c) - W(c)."""
     overall_low, overall_high = stage.max_risk.bounds_at(INITIAL)
     least, most = stage.min_risk.bounds_at(state)[0], stage.max_risk.bounds_at(state)[1]
-    return to_fraction(least - overall_high), to_fraction(most - overall_low)
+    return least - overall_high, most - overall_low
 
 
-def _enclosure(instance: Instance, state: int) -> tuple[Fraction, Fraction]:
+def _enclosure(instance: Instance, state: int) -> Pair:
     """Bounds on w_c - q(s0) that have its sign and leading digits, if those can be had without a long wait."""
-    overall = instance.max_risk() if instance.support.is_chain else instance.overall_risk(state)
-    lower, upper = (instance.min_risk(state) - overall).enclose(_DIGITS)
-    return to_fraction(lower), to_fraction(upper)
+
+    def is_worth(bits: int) -> bool:
+        """A slow precision is, only if the verdict takes it too."""
+        if bits not in (*LONG_PRECISIONS, EXACT) or instance.seconds_at(bits) <= cost.CHEAP_SECONDS:
+            return True
+        deciding = instance.ruling(state).stage
+        return bool(deciding and (deciding.bits or math.inf) >= (bits or math.inf))
+
+    def bounds() -> Iterator[Pair]:
+        yield _rough(next(instance.all_stages()), state)
+        for stage in filter(None, map(instance.stage, takewhile(is_worth, instance.precisions()))):
+            if q := stage.max_risk if instance.support.is_chain else stage.coin_risk((state, ALONE)):
+                (low, high), (under, over) = stage.min_risk.bounds_at(state), q.bounds_at(INITIAL)
+                yield low - over, high - under
+
+    return Value(bounds()).enclose(_DIGITS)
 
 
 def close_calls(run: Run, workers: Workers, members: frozenset[int]) -> Blocks:

@@ -4,20 +4,19 @@ A pivot is formed as the sum of the probabilities that leave its node, never as 
 Grassmann-Taksar-Heyman form). Nothing is subtracted, so floats keep their relative accuracy.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+import math
+from collections.abc import Collection, Sequence
 from heapq import heapify, heappop, heappush
 from typing import Any
 
 Scalar = Any
 
 
-def pivot_order(successors: Sequence[Collection[int]]) -> list[int]:
-    """An order of elimination that creates few new edges (the Markowitz rule)."""
-    return [node for node, _ in pivots(successors)]
+def pivot_order(successors: Sequence[Collection[int]], most_work: float = math.inf) -> list[int]:
+    """An order of elimination that creates few new edges (the Markowitz rule).
 
-
-def pivots(successors: Sequence[Collection[int]]) -> Iterator[tuple[int, int]]:
-    """The nodes in that order, each with the multiplications that it takes."""
+    It is empty if the elimination would take more than `most_work` multiplications.
+    """
     after = [set(targets) - {node} for node, targets in enumerate(successors)]
     before: list[set[int]] = [set() for _ in after]
     for node, targets in enumerate(after):
@@ -25,19 +24,21 @@ def pivots(successors: Sequence[Collection[int]]) -> Iterator[tuple[int, int]]:
             before[target].add(node)
     heap = [(len(before[node]) * len(after[node]), node) for node in range(len(after))]
     heapify(heap)
-    done = set()
+    order: dict[int, None] = {}
     while heap:
         cost, node = heappop(heap)
-        if node in done or cost != len(before[node]) * len(after[node]):
+        if node in order or cost != len(before[node]) * len(after[node]):
             continue
-        done.add(node)
-        yield node, cost
+        if (most_work := most_work - cost) < 0:
+            return []
+        order[node] = None
         for neighbours, own, others in ((before[node], after[node], after), (after[node], before[node], before)):
             for other in neighbours:
                 others[other] |= own
                 others[other] -= {node, other}
         for other in before[node] | after[node]:
             heappush(heap, (len(before[other]) * len(after[other]), other))
+    return list(order)
 
 
 class Factors:

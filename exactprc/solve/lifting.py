@@ -5,9 +5,9 @@ the denominator has, continued fractions find it, and whole numbers check the ou
 multiplied during an elimination, whose fill-in would make that slow.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, islice
+from itertools import count, islice
 from math import lcm
 
 import numpy as np
@@ -15,7 +15,6 @@ from flint import fmpq, fmpz
 
 from exactprc.model.arrays import Indices
 from exactprc.model.sparse import offsets
-from exactprc.solve.elimination import pivots
 from exactprc.solve.enclosure import Numbers
 from exactprc.solve.linear import NoHint
 from exactprc.solve.stiff import StiffFactors
@@ -26,12 +25,6 @@ FILL_IN = 30
 _FIRST_BITS = 512
 _GUARD_BITS = 64
 _FLOAT_RANGE = 1024
-
-
-def fills_in(successors: Sequence[Collection[int]], times: float = 1) -> bool:
-    """Whether an elimination would take more than so many `times` FILL_IN."""
-    most = times * FILL_IN * len(successors)
-    return any(work > most for work in accumulate(cost for _, cost in pivots(successors)))
 
 
 def lifted(rows: Sequence[dict[int, fmpq]], exits: Sequence[fmpq], constants: Sequence[fmpq]) -> list[fmpq]:
@@ -63,7 +56,7 @@ class Lifting:
         shift, step, digits = self._length(constants), self._factors.bits, []
         for digit, residual in islice(self._digits(constants, shift), 1 + (shift + _FLOAT_RANGE) // step):
             digits.append(digit)
-            if (known := len(digits) * step - shift) > 0 and (np.abs(residual >> shift + known) < self.totals).all():
+            if (known := len(digits) * step - shift) > 0 and (np.abs(residual) >> known < self.totals).all():
                 return _joined(digits, step) >> known
         raise NoHint
 
@@ -74,9 +67,9 @@ class Lifting:
         enough = 2 * (sum(total.bit_length() for total in self.totals) + 2 * _GUARD_BITS) + _FLOAT_RANGE
         coming, leading, known = self._digits(constants, shift), np.zeros(len(constants), object), -shift
         while known < enough:
-            count = 1 + max(_FIRST_BITS - min(known, 0), known // 2) // step
-            digits = [digit for digit, _ in islice(coming, count)]
-            leading, known = (leading << count * step) + _joined(digits, step), known + count * step
+            more = 1 + max(_FIRST_BITS - min(known, 0), known // 2) // step
+            digits = [digit for digit, _ in islice(coming, more)]
+            leading, known = (leading << more * step) + _joined(digits, step), known + more * step
             unsure = int(np.abs(digits[-1]).max()).bit_length()
             if known - unsure > 4 * _GUARD_BITS and (found := _fractions(leading >> unsure, known - unsure)):
                 numerators, denominator = found
@@ -88,15 +81,21 @@ class Lifting:
         """The bits before the point of the greatest constant over its total."""
         return int(max(np.abs(constants) // self.totals)).bit_length()
 
-    def _digits(self, residual: Numbers, shift: int) -> Iterator[tuple[Numbers, Numbers]]:
-        """The digits of the solution over 2^shift, from the first on. Each comes with the residual in its own unit."""
-        while True:
-            residual = residual << self._factors.bits
+    def _digits(self, constants: Numbers, shift: int) -> Iterator[tuple[Numbers, Numbers]]:
+        """The digits of the solution over 2^shift, from the first on. Each comes with the residual in its own unit.
+
+        The bits of the constants are taken in as their turn comes, so that the residual stays short.
+        """
+        step, residual = self._factors.bits, constants >> shift
+        for left in count(shift, -step):
+            residual = residual << step
+            if left > 0:
+                residual += (constants >> left - step if left > step else constants << step - left) & (1 << step) - 1
             try:
-                digit = self._factors.solve(((residual >> shift) / self.totals).astype(float))
+                digit = self._factors.solve((residual / self.totals).astype(float))
             except OverflowError:
                 raise NoHint from None
-            residual -= self._times(digit.astype(object)) << shift
+            residual -= self._times(digit.astype(object))
             yield digit, residual
 
     def _times(self, x: Numbers) -> Numbers:

@@ -18,7 +18,7 @@ from exactprc.sampling.balls import precision
 from exactprc.solve.averages import Averages
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT, Enclosure, Numbers
-from exactprc.solve.lifting import Lifting, fills_in
+from exactprc.solve.lifting import FILL_IN, Lifting
 from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
 
@@ -37,6 +37,7 @@ class LongIteration:
         self._options, self._known, self._side = program.options, known, 1 if program.maximise else -1
         self._averages = Averages(mdp, program.options, EXACT)
         self.basis = program.basis(start)
+        self._values = np.zeros(program.options.width, object)
         self._chain: tuple[bytes, Evaluator] | None = None
 
     def bound_every_option(self) -> Numbers:
@@ -63,13 +64,16 @@ class LongIteration:
         return values[self._options.nodes]
 
     def _evaluate(self, side: int) -> Numbers:
-        """The value of each column under the basis, if each step earns `side` times the room."""
-        options, values = self._options, np.zeros(self._options.width, object)
+        """The value of each column under the basis, if each step earns `side` times the room.
+
+        The last values are corrected, since a small change takes fewer bits.
+        """
+        options, values = self._options, self._values
         values[options.size : -1] = (self._known.highs if side > 0 else self._known.lows)[options.outer]
         if not self._chain or self._chain[0] != self.basis.tobytes():
             self._chain = self.basis.tobytes(), self._solver()
         totals = self._averages.option_totals[self.basis]
-        values[: options.size] = self._chain[1](self._averages.excess(values, self.basis, 1) + side * _ROOM * totals)
+        values[: options.size] += self._chain[1](self._averages.excess(values, self.basis, 1) + side * _ROOM * totals)
         if np.abs(values).max() > 4 * self._known.scale:
             raise NoHint  # paths are so long that the rewards outweigh every probability
         return values
@@ -83,17 +87,17 @@ class LongIteration:
         for node, column, weight in zip(owners_of(first).tolist(), columns.tolist(), weights, strict=True):
             rows[node][min(column, options.size)] += weight
         exits = [row.pop(options.size, 0) for row in rows]
-        if fills_in(rows):
+        if not (order := pivot_order(rows, FILL_IN * options.size)):
             with suppress(NoHint):
                 return Lifting(first, columns, weights).roughly
-        return _by_elimination(rows, exits, self._known.bits + _GUARD_BITS)
+        return _by_elimination(rows, exits, order or pivot_order(rows), self._known.bits + _GUARD_BITS)
 
 
-def _by_elimination(rows: list[Counter[int]], exits: list[int], bits: int) -> Evaluator:
+def _by_elimination(rows: list[Counter[int]], exits: list[int], order: list[int], bits: int) -> Evaluator:
     # Balls would not do: their radii can double with each node that is eliminated.
     with precision(bits):
         long_rows = [{column: arf(weight) for column, weight in row.items()} for row in rows]
-        factors = Factors(long_rows, list(map(arf, exits)), pivot_order(rows))
+        factors = Factors(long_rows, list(map(arf, exits)), order)
 
     def solve(constants: Numbers) -> Numbers:
         with precision(bits):

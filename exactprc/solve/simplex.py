@@ -15,7 +15,7 @@ from exactprc.model.exact import ExactMDP
 from exactprc.solve.averages import Averages
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT, Enclosure
-from exactprc.solve.lifting import fills_in, lifted
+from exactprc.solve.lifting import FILL_IN, lifted
 from exactprc.solve.linear import NoHint
 from exactprc.solve.program import Program
 
@@ -151,10 +151,10 @@ def _solve_block(
             common = common.lcm(value.q)
     constants = [sum([p * (value.p * (common // value.q)) for p, value in edges], _ZERO) for edges in leaving]
     # Long constants make lifting dearer, since it takes them a few bits at a time.
-    if fills_in(rows, 1 + common.bit_length() / bits):
+    if not (order := pivot_order(rows, FILL_IN * len(rows) * (1 + common.bit_length() / bits))):
         with np.errstate(all="ignore"), suppress(NoHint):
             return [value / common for value in lifted(rows, exits, constants)]
-    return [value / common for value in Factors(rows, exits, pivot_order(rows)).solve(constants)]
+    return [value / common for value in Factors(rows, exits, order or pivot_order(rows)).solve(constants)]
 
 
 def _leading_bits(value: fmpq) -> int:

@@ -6,7 +6,7 @@ from unittest.mock import patch
 import pytest
 from flint import fmpq
 
-from exactprc.solve import lifting
+from exactprc.solve import simplex
 from exactprc.solve.elimination import Factors, pivot_order
 from exactprc.solve.enclosure import EXACT
 from exactprc.solve.lifting import lifted
@@ -51,7 +51,7 @@ def test_the_optimum_is_the_same_whichever_is_used(seed):
     mdp, _ = to_exact(with_tiny_edges(plain, rng) if seed % 2 else plain)
     for maximise in (False, True):
         expected = risk(mdp, EXACT, maximise=maximise).lower
-        with patch.object(lifting, "FILL_IN", -1):
+        with patch.object(simplex, "FILL_IN", -1):
             assert risk(mdp, EXACT, maximise=maximise).lower == expected
 
 

@@ -202,3 +202,11 @@ def test_nor_is_a_deep_one_whose_numbers_cancel():
         assert instance.exact_seconds > cost.LONG_SECONDS
         assert instance.tie_mask.sum() == 4001
     assert list(instance.precisions()) == list(PRECISIONS)
+
+
+def test_the_cost_of_a_precision_is_estimated_once():
+    """The ladder is asked for at each state whose verdict is open."""
+    instance = Instance(ruin(400, Fraction("0.451234567891"))[0])
+    expected = list(instance.precisions())
+    with patch.object(cost, "exact_seconds", side_effect=AssertionError):
+        assert list(instance.precisions()) == expected
