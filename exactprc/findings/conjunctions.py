@@ -47,21 +47,21 @@ class Runs:
         """The place of the first of `stops` in each run."""
         return _lowest(_words((stops[self._states] & (self._states >= 0)).ravel()))
 
-    def places(self, conjunction: Iterable[int]) -> Indices:
-        """For each comparison, in a row, the first place in each run at which both it and the conjunction hold."""
-        return _lowest(self._truths & np.bitwise_and.reduce(self._truths[list(conjunction)]))
+    def places(self, conjunction: Iterable[int], further: Indices | slice = slice(None)) -> Indices:
+        """For each `further` comparison, in a row, the first place in each run at which both it and the conjunction hold."""
+        return _lowest(self._truths[further] & np.bitwise_and.reduce(self._truths[list(conjunction)]))
 
     def credits(self, places: Indices) -> Floats:
         """The credit for a hit at this place in each run."""
         return self._credits[np.arange(len(self._states)), places]
 
-    def scores(self, conjunction: Iterable[int]) -> Floats:
-        """For each further comparison, the mean credit of the hits times the root of the share of the runs with one.
+    def scores(self, conjunction: Iterable[int], further: Indices) -> Floats:
+        """For each `further` comparison, the mean credit of the hits times the root of the share of runs with one.
 
         The root lets each of several early ways to fail beat the late state that they all lead to. One that
         leaves runs for another row pays for half a comparison more.
         """
-        places, count = self.places(conjunction), len(self._states)
+        places, count = self.places(conjunction, further), len(self._states)
         credits = self.credits(places).sum(axis=1)
         hits = (places < NEVER).sum(axis=1).clip(1)
         return np.asarray(credits / np.sqrt(count * hits / np.where(hits < count, tuning.BREVITY, 1)))
@@ -90,11 +90,12 @@ def best_conjunction(
         nonlocal best, to_beat
         options, following = [], []
         for parent, wrong in beam:
-            counted, scores = _some(wrong), runs.scores(parent) * factors * factors[list(parent)].prod()
-            left = known.table(counted).sum(axis=1)
+            left = known.table(counted := _some(wrong)).sum(axis=1)
+            useful = np.flatnonzero(left < (1 if is_last else max(len(counted), 1)))
+            scores = runs.scores(parent, useful) * factors[useful] * factors[list(parent)].prod()
             sizes = np.frexp(left * (wrong.sum() / max(len(counted), 1)))[1]
-            useful = np.flatnonzero((left < (1 if is_last else max(len(counted), 1))) & (scores > to_beat))
-            options += [(-scores[each], left[each], sizes[each], (*parent, each)) for each in useful.tolist()]
+            ranked = zip(useful.tolist(), scores.tolist(), strict=True)
+            options += [(-score, left[i], sizes[i], (*parent, i)) for i, score in ranked if score > to_beat]
         # Those that seem finished get more tries: to lose states may uncover others that lay behind them.
         tries = Counter({0: -(tuning.FEW**2)})
         for loss, _, size, option in sorted(options):

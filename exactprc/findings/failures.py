@@ -35,7 +35,7 @@ class Failures(NamedTuple):
         """Failures that pass no stop, each with its distinct states in order. They are drawn backwards."""
         support, (first, edges), ends = self.support, self.support.incoming, self.last_steps
         sources, targets = support.edge_state[edges], support.targets[edges]
-        flows = np.where(sources == targets, 0, self.flows[edges])
+        flows = self.flows[edges]
         total = np.bincount(targets, flows, support.size) + (np.arange(support.size) == INITIAL)
         ladder, sources = (
             np.append(0, np.cumsum(flows / np.where(total > 0, total, 1)[targets])),
@@ -52,10 +52,11 @@ class Failures(NamedTuple):
 def edge_flows(support: Support, chances: Floats, steps: Floats, taken: Floats, stops: Mask) -> Floats:
     """The expected number of times that each edge is taken before the effect or `stops`; 0 if floats fail.
 
-    Each choice is `taken` with some probability. What its `steps` lack of its `chances` leads nowhere.
+    Each choice is `taken` with some probability. What its `steps` lack of its `chances` leads nowhere. Loops get 0.
     """
     taken, ends = taken * ~stops[support.choice_state], stops | support.is_effect
-    chances, steps = (each * taken[support.edge_choice] for each in (chances, steps))
+    moving = taken[support.edge_choice] * (support.targets != support.edge_state)
+    chances, steps = chances * moving, steps * moving
     going = masks.reached(support, allowed=taken > 0) & masks.ancestors(support, ends, taken > 0)
     going &= np.bincount(support.edge_state, steps, support.size) > 0
     edges, states = np.flatnonzero(going[support.edge_state] & (chances + steps > 0)), np.flatnonzero(going)
@@ -64,13 +65,12 @@ def edge_flows(support: Support, chances: Floats, steps: Floats, taken: Floats, 
         return flows
     sources, start = position[support.edge_state[edges]], (states == INITIAL).astype(float)
     first, lost = offsets(np.bincount(sources)), np.bincount(sources, (chances - steps)[edges])
-    is_move = (support.targets != support.edge_state)[edges]
     columns = np.insert(position[support.targets[edges]], first[1:], -1)
     # If runs are too long for floats, those that end early stand for all: they leave a steady state in the same ways.
     for cut in (0, _CUT):
         with suppress(NoHint):
-            weights = np.insert(steps[edges], first[1:], lost + cut * np.bincount(sources, steps[edges] * is_move))
+            weights = np.insert(steps[edges], first[1:], lost + cut * np.bincount(sources, steps[edges]))
             factors = FloatFactors(first + np.arange(len(first)), columns, weights, directly=bool(cut))
             flows[edges] = factors.solve_transposed(start).clip(0)[sources] * steps[edges]
-            return flows / (flows[ends[support.targets]].sum() or 1) if cut else flows
+            return flows / max(flows[ends[support.targets]].sum(), 1e-290) if cut else flows
     return flows

@@ -86,12 +86,14 @@ class _Table:
 
     def completed(self, most: int) -> Rows:
         """Rows of which, as far as there is room, none joins several ways to fail or hides one behind it."""
-        rows, support = self.extended([], most), self._support
-        if len(rows) == most and not support.is_chain and self._missed(rows)[1] > tuning.MOSTLY:
-            # No policy gets round rows that hold wherever the effect is one step away.
-            brink = support.mask(support.edge_state[support.is_effect[support.targets]]) & ~support.is_effect
-            late = covering(self._known, brink, self.bad_hits, most * tuning.LONGEST, tuning.LONGEST)
-            return late if 0 < len(late) <= most and all(map(self._is_allowed, late)) else rows
+        rows = Rows()
+        for room in (most // 2, most):
+            rows = self.extended(rows, room)
+            # A table that is full, or has come to rows of the greatest length, will hardly get better.
+            if (len(rows) == most or tuning.LONGEST in map(len, rows)) and (late := self._unavoidable(rows, most)):
+                return late
+            if len(rows) < room:
+                break
         waiting, rows = rows, []
         while waiting:
             parts = self._split(row := waiting.pop(0), most - len(rows) - len(waiting))
@@ -110,6 +112,15 @@ class _Table:
                 is_spare = ((self._hits(rest) == NEVER) & (self._hits([other]) < NEVER)).mean() < tuning.ERROR
                 rows = rest if is_spare and self._replaces(row, other) else rows
         return rows
+
+    def _unavoidable(self, rows: Rows, most: int) -> Rows:
+        """If a policy mostly avoids `rows`, late ones that hold wherever the effect is one step away; or none."""
+        support = self._support
+        if support.is_chain or self._missed(rows)[1] < tuning.MOSTLY:
+            return []
+        brink = support.mask(support.edge_state[support.is_effect[support.targets]]) & ~support.is_effect
+        late = covering(self._known, brink, self.bad_hits, most * tuning.LONGEST, tuning.LONGEST)
+        return late if len(late) <= most and all(map(self._is_allowed, late)) else []
 
     def _next(self, rows: Rows) -> Conjunction:
         """The best row for the runs that `rows` miss: one that comes before the effect, or a last step."""

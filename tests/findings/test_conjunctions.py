@@ -72,7 +72,7 @@ def test_runs_in_bits_agree_with_a_walk_along_each(cube):
         earned = [own[place] for own, place in zip(credits, places, strict=True) if place < NEVER]
         assert bits.places([one])[other].tolist() == places
         if 0 < len(earned) < len(runs):
-            assert bits.scores([one])[other] == pytest.approx(sum(earned) * (0.8 / len(earned) / len(runs)) ** 0.5)
+            assert bits.scores([one], [other])[0] == pytest.approx(sum(earned) * (0.8 / len(earned) / len(runs)) ** 0.5)
 
 
 @pytest.mark.parametrize(
