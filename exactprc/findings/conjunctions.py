@@ -48,7 +48,7 @@ class Runs:
         return _lowest(_words((stops[self._states] & (self._states >= 0)).ravel()))
 
     def places(self, conjunction: Iterable[int], further: Indices | slice = slice(None)) -> Indices:
-        """For each `further` comparison, in a row, the first place in each run at which both it and the conjunction hold."""
+        """For each `further` comparison, a row with the first place in each run where it and the conjunction hold."""
         return _lowest(self._truths[further] & np.bitwise_and.reduce(self._truths[list(conjunction)]))
 
     def credits(self, places: Indices) -> Floats:

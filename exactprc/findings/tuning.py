@@ -37,7 +37,7 @@ VALUES = 40
 
 FEW = 4
 """How many tries a step gets if each takes a search of the graph or a solution, and how many values of a variable
-can still be a list of ways to fail. More found nothing better."""
+can still be a list of ways to fail."""
 
 PROBES, WORK = range(6, 101), 1_000_000
 """The number of search samples at which a row has to be strong and its figures are estimated. Within that range it is
