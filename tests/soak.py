@@ -17,11 +17,11 @@ from exactprc.solve.enclosure import EXACT
 from exactprc.solve.payoffs import greatest_payoff
 from exactprc.solve.reachability import PRECISIONS
 from tests.brute_force import BruteForce, absorption
-from tests.random_models import NEAR_TIES, SHAPES, random_mdp, to_exact, with_rival
+from tests.random_models import NEAR_TIES, SHAPES, random_mdp, to_exact, with_rival, with_tiny_edges
 from tests.solve.strain import STRAINS, strained
 from tests.solve.witnesses import assert_are_witnesses, exact, verdicts_of
 
-LADDERS = [PRECISIONS, PRECISIONS, (160, EXACT), (192, EXACT), (10, 13, EXACT), (EXACT,)]
+LADDERS = [(), PRECISIONS, (160, EXACT), (192, EXACT), (10, 13, EXACT), (EXACT,)]
 
 
 def check_case(number):
@@ -29,6 +29,7 @@ def check_case(number):
     rng = random.Random(number)
     plain = random_mdp(rng, rng.randint(2, 5), rng.choice([2, 2, 3]), rng.choice([SHAPES, SHAPES + NEAR_TIES]))
     plain = with_rival(plain, rng) if rng.random() < 0.3 else plain
+    plain = with_tiny_edges(plain, rng) if rng.random() < 0.1 else plain
     (mdp, numbers), oracle = to_exact(plain), BruteForce(plain)
     with strained(rng.choice(STRAINS)):
         instance = Instance(mdp, None, rng.choice(LADDERS))
