@@ -1,6 +1,7 @@
 """The ways to fail: one conjunction after another, each for the failing runs that those before it miss."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import compress
@@ -78,11 +79,13 @@ class _Table:
     def __init__(self, ways: Ways, good: Mask, rare: float, group: Mask | None = None) -> None:
         group = np.ones(len(good), bool) if group is None else group
         self.good = np.asarray((good | ~ways.reached)[group].all(axis=0) & ways.reached[group].any(axis=0))
-        self.bad_hits, self._banned = partial(bad_hits, ways.support, self.good), list[int]()
-        self._known, self._support, self._rare = ways.known, ways.support, rare
+        self._known, self._support, self._rare, self._banned = ways.known, ways.support, rare, list[int]()
         probes = list(compress(ways.probes, group))
         self._middle = probes[len(probes) // 2]
         self._others = spread(probes, 2) if len(probes) > tuning.PROBES[0] else []
+
+    def bad_hits(self, states: Mask) -> Mask:
+        return bad_hits(self._support, self.good, states)
 
     def completed(self, most: int) -> Rows:
         """Rows of which, as far as there is room, none joins several ways to fail or hides one behind it."""
@@ -96,7 +99,8 @@ class _Table:
                 break
         waiting, rows = rows, []
         while waiting:
-            parts = self._split(row := waiting.pop(0), most - len(rows) - len(waiting))
+            row, room = waiting.pop(0), most - len(rows) - len(waiting)
+            parts = self._split(row, room) or self._reported(row, [*rows, *waiting], room)
             rows, waiting = (rows, waiting + parts) if parts else ([*rows, row], waiting)
         rows = self.extended(rows, most) if self._banned else rows
         return list(dict.fromkeys([*rows, *(root for row in rows for root in self._roots(row))]))[:most]
@@ -109,8 +113,8 @@ class _Table:
             rows = [*rows, row]
             for other in rows[:-1]:
                 rest = [each for each in rows if each != other]
-                is_spare = ((self._hits(rest) == NEVER) & (self._hits([other]) < NEVER)).mean() < tuning.ERROR
-                rows = rest if is_spare and self._replaces(row, other) else rows
+                lost = ((self._hits(rest) == NEVER) & (self._hits([other]) < NEVER)).mean()
+                rows = rest if self._replaces(row, other, lost) else rows
         return rows
 
     def _unavoidable(self, rows: Rows, most: int) -> Rows:
@@ -192,16 +196,23 @@ class _Table:
         hits = front_mask(self._middle.support, self._known.stops([row]))
         return float(self._middle.lifts[hits].min(initial=-self._middle.risk))
 
-    def _replaces(self, row: Conjunction, other: Conjunction) -> bool:
+    def _replaces(self, row: Conjunction, other: Conjunction, lost: float) -> bool:
         """Whether `row` hits the runs of `other`, which is not early enough for its length, or is the same way to fail.
 
         The same way has the same runs at about the same risk. But what most failures pass tells no way from another.
+        A share of the failures is `lost` without `other`. That may be more if the two are stages of one count.
         """
+        known = self._known
+        events = [{known[i].subject for i in each if not known.holds_at_start[i]} for each in (row, other)]
+        is_stage = len(events[0]) == 1 and events[0] == events[1]
+        if lost >= (tuning.SIZEABLE if is_stage else tuning.ERROR):
+            return False
         own, others = (self._failures[0].credits(self._hits([each])) for each in (row, other))
         is_hit, is_other, gap = own > 0, others > 0, self._strength(row) - self._strength(other)
         is_same = 0 <= gap < _STRONG and is_hit.mean() < min(tuning.MOSTLY, is_other.mean() / tuning.MOSTLY)
         is_early = others.sum() > tuning.NOTICEABLE ** len(other) * own[is_other].sum()
-        return bool(is_hit[is_other].sum() > tuning.MOSTLY * is_other.sum() and (is_same or not is_early))
+        is_later = is_hit[is_other].sum() > tuning.MOSTLY * is_other.sum()
+        return bool(is_later and (is_stage or is_same or not is_early))
 
     def _split(self, row: Conjunction, room: int) -> Rows:
         """The ways that `row` joins by one comparison, which is then banned; none if there is no room for them."""
@@ -216,6 +227,19 @@ class _Table:
                 self._banned.append(position)
                 return parts
         return []
+
+    def _reported(self, row: Conjunction, others: Rows, room: int) -> Rows:
+        """If `row` is a flag that only reports a risk which has already risen, the several ways to that; or none."""
+        known, own, table = self._known, self._hits([row]), copy(self)
+        if len(row) > 1 or not known[row[0]].is_flag or known.is_last_step(row):
+            return []
+        is_risen = self._middle.lifts >= self._strength(row) - _NOTICEABLE
+        table.good = self.good & is_risen & ~known.states(row) & ~known.is_effect
+        if (self._failures[0].first(table.good) < own)[own < NEVER].mean() < tuning.MOSTLY:
+            return []
+        parts = [each for each in table.extended(others, len(others) + room) if each not in others]
+        _, with_parts = self._missed([*others, *parts])
+        return parts if len(parts) > 1 and with_parts < self._missed([*others, row])[1] + self._rare else []
 
     def _roots(self, row: Conjunction) -> Rows:
         """Much riskier events of which `row` is a symptom; or if it is a last step, single points of failure in it."""

@@ -12,16 +12,8 @@ PLANTED = Path(__file__).parent / "planted"
 
 
 def findings(name, *flags):
-    return run_json(
-        "analyze",
-        PLANTED / f"{name}.toml",
-        "--samples",
-        3 if name == "reactor" else 8,
-        "--no-measures",
-        "--jobs",
-        1,
-        *flags,
-    )
+    samples = 3 if name == "reactor" else 8
+    return run_json("analyze", PLANTED / f"{name}.toml", "--samples", samples, "--no-measures", "--jobs", 1, *flags)
 
 
 @pytest.mark.parametrize(
@@ -34,6 +26,7 @@ def findings(name, *flags):
         ("reactor", ["blocked", "seized"], "shift|storm|retired|meltdown"),
         ("lift", ["brake_worn", "governor_stuck", "quake"], "floor|door|lamp|unguarded|falling"),
         ("dock", ["code=1", "code=2", "radio_a & radio_b"], "phase|camera|alarm|hit"),
+        ("pumps", ["a1 & a2", "b1 & b2", "c1 & c2"], "alarm|melt"),
         ("flight", ["icing", "birdstrike"], "cloud|leg|stall|crash"),
     ],
 )
@@ -44,3 +37,8 @@ def test_each_planted_way_is_one_row_and_no_distractor_is_named(name, ways, dist
     assert not any(re.search(distractors, row) for row in rows), rows
     assert Fraction(facts["together"]["typical"]) > Fraction("0.9")
     assert all(each["count"] >= facts["samples"] * 3 // 4 for each in facts["findings"])
+
+
+def test_the_stages_of_one_count_are_one_row():
+    rows = [each["condition"] for each in findings("drive")["findings"]]
+    assert sorted(re.match("[a-z]+", row)[0] for row in rows) == ["fog", "ice", "tyre"], rows
