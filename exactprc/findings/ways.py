@@ -218,9 +218,9 @@ class _Table:
         """The ways that `row` joins by one comparison, which is then banned; none if there is no room for them."""
         known = self._known
         for position in (each for each in row if not known.holds_at_start[each]):
-            # A gate may join any events, and a range its own values. A label says more than the values it stands for.
+            # A gate or a pair may join any events, and a range its own values. A label says more than its values.
             joined, rest = known[position], tuple(i for i in row if known[i].subject != known[position].subject)
-            is_gate = joined.is_flag and not joined.is_label
+            is_gate = joined.kind == "pair" or (joined.is_flag and not joined.is_label)
             parts, share = self._parts(row, rest, [is_gate or i.is_flag or i.subject == joined.subject for i in known])
             is_quantity = sum(not known[part[-1]].is_flag for part in parts) > tuning.FEW
             if 1 < len(parts) <= room and share >= tuning.MOSTLY and not is_quantity:

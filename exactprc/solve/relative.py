@@ -76,15 +76,14 @@ class RelativeRefinement:
         self._base[: self._options.size], self._offsets = values, Wide.of(np.zeros(self._options.width))
 
     def _settle(self, side: int) -> Numbers:
-        """The value of each node, once no gain is positive: that of any option on the program's own side, or else
-        that of the basis."""
+        """The value of each node, once no option has a gain; or on the side that the basis attains, none of its own."""
         options, is_free = self._options, side == self._side
         self._base[options.size : -1] = self._outer(side)
         constants = self._gains_of_base()
         for _ in range(40 + self._known.bits // 64):
             gains, errors, units = self._gains(constants, side)
             rooms = 2 * errors + shifted(np.ones(len(units)), _LEAST_ROOM_BITS - units)
-            rewards, fails = gains + rooms, gains + errors >= 0
+            rewards, fails = gains + rooms, ~(gains + errors < 0)
             fails[self.basis] |= rewards[self.basis] < -2 * rooms[self.basis]
             failing = options.owners[fails] if is_free else np.flatnonzero(fails[self.basis])
             if not len(failing):
