@@ -10,6 +10,7 @@ from flint import fmpq
 
 from exactprc.causality import sets
 from exactprc.causality.instance import Instance
+from exactprc.causality.solver import Guide
 from exactprc.causality.stage import Stage
 from exactprc.language.conditions import Condition
 from exactprc.model import masks
@@ -19,7 +20,7 @@ from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask
 from exactprc.model.support import graph_fact
 from exactprc.rationals import to_flint
-from exactprc.solve.enclosure import EXACT, Enclosure, Numbers, zeros
+from exactprc.solve.enclosure import EXACT, RELATIVE_PRECISIONS, Enclosure, Numbers, zeros
 from exactprc.solve.payoffs import greatest_scaled_payoff
 from exactprc.solve.value import Value
 
@@ -193,6 +194,9 @@ def breach(instance: Instance, hits: States, measure: Measure, level: fmpq) -> t
         payoffs = measure(stage, hits, level)
         if not (payoffs.highs > 0).any():
             return None
+        if start is None and stage.bits in RELATIVE_PRECISIONS and instance.guide and not instance.support.is_chain:
+            # There every state's policy counts, however rarely it is reached, so a poor start takes many rounds.
+            start = _likely_policy(instance.guide, stage.bits, hits, measure, level)
         if payoff := payoffs.greatest(instance.mdp, start):
             low, high = payoff.at(INITIAL)
             if high <= 0:
@@ -201,6 +205,14 @@ def breach(instance: Instance, hits: States, measure: Measure, level: fmpq) -> t
                 return stage, payoff
             start = payoff.choices
     raise AssertionError("the exact stage decides every sign")
+
+
+def _likely_policy(guide: Guide, bits: int, hits: States, measure: Measure, level: fmpq) -> Indices | None:
+    """The policy with the greatest payoff at the guide, if floating point finds one."""
+    if (key := (bits, hits, measure, level)) not in guide.policies:
+        payoff = (stage := guide.stage(bits)) and measure(stage, hits, level).greatest(guide.mdp, None)
+        guide.policies[key] = payoff.choices if payoff else None
+    return guide.policies[key]
 
 
 def _payoffs(stage: Stage, hits: States, *, at_hit: fmpq, per_risk: fmpq, at_effect: fmpq) -> Payoffs:

@@ -198,7 +198,7 @@ class Instance(Solver):
         return rulings
 
     def _likely_precision(self, question: Question) -> int:
-        return self._guide.deciding_precision(question) if self._guide else next(self.precisions())
+        return self.guide.deciding_precision(question) if self.guide else next(self.precisions())
 
 
 def _has_failure(rulings: Sequence[Ruling]) -> bool:

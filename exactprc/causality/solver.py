@@ -1,7 +1,7 @@
 """W, V and q of one MDP, solved at each precision when first asked for, and kept."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cached_property
 from itertools import filterfalse, takewhile
 
@@ -44,7 +44,7 @@ class Solver:
     def __init__(self, mdp: ExactMDP, guide: "Guide | None" = None, precisions: Sequence[int] = ()) -> None:
         self.mdp = mdp
         self.support = mdp.support
-        self._guide = guide if guide and guide.support.vanishing == mdp.support.vanishing else None
+        self.guide = guide if guide and guide.support.vanishing == mdp.support.vanishing else None
         self._precisions = precisions
         self._stages: dict[int, Stage | None] = {}
         self._estimates: dict[float, float] = {}
@@ -174,9 +174,9 @@ class Solver:
         yield EXACT
 
     def _is_likely_in_vain(self, bits: int) -> bool:
-        if not self._guide:
+        if not self.guide:
             return False
-        theirs = self._guide.stage(bits)
+        theirs = self.guide.stage(bits)
         return theirs.is_lost if theirs else bits != FLOAT_BITS and not self.stage(FLOAT_BITS)
 
     def _pays(self, bits: int, tries: float = _TRIES) -> bool:
@@ -210,7 +210,7 @@ class Solver:
         if bits == EXACT and self.exact_seconds >= cost.LONG_SECONDS and not self._is_short:
             for maximise, policy in self._first_policies():
                 cost.warn_if_long(self.mdp, risk_program(self.support, maximise).program, policy)
-        if self._guide and bits != EXACT and (theirs := self._guide.stage(bits)):
+        if self.guide and bits != EXACT and (theirs := self.guide.stage(bits)):
             return theirs.policies
         if self._precisions or bits == EXACT or bits in LONG_PRECISIONS:
             coarser = list(takewhile(lambda each: each not in (bits, EXACT), self.precisions()))
@@ -236,6 +236,8 @@ class Guide(Solver):
     def __init__(self, mdp: ExactMDP, guide: "Guide | None" = None) -> None:
         super().__init__(mdp, guide)
         self._deciding: dict[Question, int] = {}
+        self.policies: dict[Hashable, Indices | None] = {}
+        """The best policy for each game of a claim that has been asked about."""
 
     def deciding_precision(self, question: Question) -> int:
         """The first precision that decides the question here, or EXACT."""

@@ -21,8 +21,12 @@ from exactprc.model.sparse import numbering, offsets, spans
 from exactprc.rationals import Point
 from exactprc.sampling.distributions import Mixture
 from exactprc.solve.linear import FloatFactors, NoHint
+from exactprc.solve.wide import Wide
 
 _ZERO, _ONE = fmpq(0), fmpq(1)
+LEAST_RISK = 1e-280
+"""Of a smaller risk, floats may not hold the derivatives."""
+
 _MOST_STEPS = 1e9
 """On longer paths, a solution in floating point has too few right digits."""
 
@@ -117,7 +121,7 @@ def _partials(operation: str, operands: list[fmpq], value: fmpq) -> Sequence[fmp
 
 
 def edge_derivatives(instance: Instance) -> dict[int, float] | None:
-    """d V(s0) by each edge function, with a policy that attains V held fixed. None if floating point cannot tell.
+    """d log V(s0) by each edge function, with a policy that attains V held fixed. None if floating point cannot tell.
 
     That is the expected visits of the edge's source, from one transposed solve, times the change of V along it.
     """
@@ -131,15 +135,24 @@ def edge_derivatives(instance: Instance) -> dict[int, float] | None:
     choices = support.first_choice[states] + solution.choices[states]
     edges, position = spans(support.first_edge, choices), numbering(states, support.size)
     lengths, entries, targets = np.diff(support.first_edge)[choices], support.edge_entry[edges], support.targets[edges]
+    first, columns, chances = offsets(lengths), position[targets], instance.mdp.entry_floats[entries]
+    risks = solution.floats()
+    if risks[INITIAL] > LEAST_RISK:
+        rises = (risks[targets] - risks[states].repeat(lengths)) / risks[INITIAL]
+    else:  # Each state's visits are counted times V(s) / V(s0). One more edge keeps the sum of its row.
+        wide = Wide.ratios(solution.highs.astype(object), np.ones(support.size, object))
+        sources = wide.at(states.repeat(lengths))
+        rises = wide.at(targets).over(sources.powers) / sources.fractions - 1
+        lost = -np.add.reduceat(chances * rises, first[:-1])
+        columns, chances = np.insert(columns, first[1:], -1), np.insert(chances * (rises + 1), first[1:], lost)
+        first = first + np.arange(len(first))
     try:
-        factors = FloatFactors(offsets(lengths), position[targets], instance.mdp.entry_floats[entries])
+        visits = FloatFactors(first, columns, chances).solve_transposed((states == INITIAL).astype(float))
     except NoHint:
         return None
-    visits = factors.solve_transposed((states == INITIAL).astype(float))
     if not visits.sum() < _MOST_STEPS:
         return None
-    risks = solution.floats()
     terms = np.array([term for each in support.first_use for term in support.kept[each]])
-    totals = np.bincount(terms[entries], visits.repeat(lengths) * (risks[targets] - risks[states].repeat(lengths)))
+    totals = np.bincount(terms[entries], visits.repeat(lengths) * rises)
     used = np.flatnonzero(totals)
     return dict(zip(used.tolist(), totals[used].tolist(), strict=True))

@@ -14,7 +14,7 @@ from exactprc.model.arrays import choice_arrays
 from exactprc.model.parametric import ParametricMDP
 from exactprc.model.sparse import Floats
 from exactprc.rationals import Point, exact_text, nearest, parse_number, to_fraction
-from exactprc.risks.derivatives import Shares, edge_derivatives, gradient
+from exactprc.risks.derivatives import LEAST_RISK, Shares, edge_derivatives, gradient
 from exactprc.risks.results import Driver, Lever
 from exactprc.risks.samples import Solved, solved_at, worst_risk
 from exactprc.running.workbench import Workbench
@@ -32,7 +32,6 @@ _DIGITS = 6
 _HALF = Fraction(1, 2)
 _STEP, _STEP_DIGITS = Fraction(1, 10**6), 12
 _NOISE = 1e-12
-_LEAST_RISK = 1e-280  # of which floats still hold the derivatives
 
 
 class Slopes(NamedTuple):
@@ -58,11 +57,11 @@ def slopes_at(workbench: Workbench, shares: Shares, point: Point, instance: Solv
     model, risk, rests = workbench.study.model, _estimate(instance), shares.rests(point)
     names = model.needed_parameters
     slopes: dict[str, float | None] = dict.fromkeys(names)
-    if risk > _LEAST_RISK:
-        partials = _partials(model, point, instance)
-        slopes |= {name: each for name in names if isfinite(each := shares.along(point, partials, name) / risk)}
-    if risk and len(unknown := [name for name in names if slopes[name] is None]) <= MOST_CHANGED:
-        slopes |= {name: _by_step(workbench, shares, point, instance, name) for name in unknown}
+    if risk:
+        partials = _partials(model, point, instance, float(risk))
+        slopes |= {name: each for name in names if isfinite(each := shares.along(point, partials, name))}
+        if len(unknown := [name for name in names if slopes[name] is None]) <= MOST_CHANGED:
+            slopes |= {name: _by_step(workbench, shares, point, instance, name) for name in unknown}
     values = [float(point[name]) for name in names]
     return Slopes(exact_text(risk), values, [float(rests[name]) for name in names], [*slopes.values()])
 
@@ -72,11 +71,12 @@ def _estimate(instance: Solved) -> Fraction:
     return nearest(to_fraction(sum(worst_risk(instance).enclose(_DIGITS)) / 2), 17)
 
 
-def _partials(model: ParametricMDP, point: Point, instance: Solved) -> dict[str, float]:
-    """d V(s0) by each parameter. It is NaN for one that would add an edge to the graph, or if floating point fails."""
+def _partials(model: ParametricMDP, point: Point, instance: Solved, risk: float) -> dict[str, float]:
+    """d log V(s0) by each parameter. It is NaN for one that would add an edge to the graph, or if floats fail."""
     by_term: dict[int, float] | None
     if isinstance(instance, TimedInstance):
-        values, by_term = instance.chain.values, Course(instance.chain).derivatives()
+        values, own = instance.chain.values, Course(instance.chain).derivatives() if risk > LEAST_RISK else None
+        by_term = own and {term: slope / risk for term, slope in own.items()}
         absent = {term for each in model.distributions for term in each.rates if values[term] == 0}
     else:
         values, by_term = model.functions.evaluate(point), edge_derivatives(instance)

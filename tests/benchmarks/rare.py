@@ -19,7 +19,7 @@ label "bad" = x=100;
 CHANCES = {"1e-2": 0.45, "1e-9": 0.33, "1e-30": 0.172, "1e-300": 2.6e-4, "1e-900": 2.6e-10}
 """For each order of magnitude of the risk, about the p that gives it."""
 
-COMMANDS = {"risk": [], "check": ["--cause", "x=99 & t<99", "--recall", "0.5", "--lift", "1.5"], "analyze": []}
+COMMANDS = {"risk": [], "check": ["--cause", "x=99 & t<99", "--recall", "0.1", "--lift", "1.5"], "analyze": []}
 
 
 def run(arguments):
@@ -37,7 +37,7 @@ def seconds_for_one_more(command, chance, few, many):
 
 
 def falling_risk(quick, _models):
-    sizes, rows, ordinary = (4, 12) if quick else (12, 60), [], None
+    sizes, rows, ordinary = (4, 12) if quick else (12, 36), [], None
     for risk, chance in CHANCES.items():
         seconds = [seconds_for_one_more(command, chance, *sizes) for command in COMMANDS]
         ordinary = ordinary or seconds

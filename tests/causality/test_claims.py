@@ -9,13 +9,14 @@ import pytest
 from exactprc.causality.claims import Claim, failing_part, first_hits, has_precision, has_recall
 from exactprc.causality.counterexamples import counterexample
 from exactprc.causality.instance import Instance
+from exactprc.causality.solver import Guide
 from exactprc.findings.probes import UntimedProbe
 from exactprc.language.conditions import read_condition
 from exactprc.model.exact import Instantiator
 from exactprc.rationals import to_flint
 from tests.brute_force import BruteForce, absorption
 from tests.causality.claim_cases import any_case, cause_case, least_ratios, nested_case
-from tests.random_models import to_model
+from tests.random_models import RandomMDP, to_exact, to_model
 
 HAIR = Fraction(1, 10**40)
 
@@ -115,3 +116,19 @@ def test_the_policy_of_a_counterexample_shows_that_a_set_is_no_cause():
         assert_is_a_path(case, example)
         assert example.path[-1] == example.member
         assert example.leaves_policy == (absorption(before, {member})[0] == 0)
+
+
+@pytest.mark.parametrize(("level", "holds"), [("0.49", True), ("0.51", False)])
+def test_a_guide_that_prefers_another_policy_changes_no_recall_of_a_rare_risk(level, holds):
+    def rare(first, second):
+        def start(unseen):
+            return {1: HAIR, -1: unseen * HAIR, -2: 1 - HAIR - unseen * HAIR}
+
+        return to_exact(
+            RandomMDP({0: {"a": start(first), "b": start(second)}, 1: {"go": {-1: Fraction(1)}}}, frozenset({-1}))
+        )
+
+    (mdp, numbers), (other, _) = rare(1, Fraction(1, 2)), rare(Fraction(1, 2), 1)
+    instance = Instance(mdp, guide := Guide(other))
+    assert has_recall(instance, frozenset({numbers[1]}), to_flint(Fraction(level))) == holds
+    assert guide.policies

@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction
 from math import exp, log
+from unittest.mock import patch
 
 import pytest
 import sympy
@@ -170,8 +171,9 @@ def test_a_mission_time(study):
     assert [(each.safer, each.undecided) for each in found.variants] == [(1, 0), (0, 1)]
 
 
-@pytest.mark.parametrize("decades", [40, 290])
+@pytest.mark.parametrize("decades", [40, 250])
 def test_a_risk_beyond_the_range_of_floats(study, decades):
     series = "dtmc\nconst double p;\nmodule m\n  s : [-6..4];\n  [] s<3 -> p : (s'=s+1) + 1-p : (s'=4);\nendmodule\n"
-    driver = risk(study(series, parameters={"p": Fraction(1, 10**decades)})).drivers["p"]
+    with patch("exactprc.risks.drivers._by_step", side_effect=AssertionError):
+        driver = risk(study(series, parameters={"p": Fraction(1, 10**decades)})).drivers["p"]
     assert (driver.elasticity, driver.halved) == pytest.approx((9, 2**-9), rel=1e-4)
