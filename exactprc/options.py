@@ -313,6 +313,14 @@ class AllOptions:
         changed: dict[str, Any] = {name: each.updated(given) for name, each in self.groups().items()}
         return replace(self, **changed)
 
+    def without(self, names: Collection[str]) -> Self:
+        """A copy in which these options have their defaults."""
+        changed: dict[str, Any] = {
+            key: replace(group, **{name: getattr(type(group), name) for name in group.declared() if name in names})
+            for key, group in self.groups().items()
+        }
+        return replace(self, **changed)
+
     def with_claims(self, given: Mapping[str, Any], *, has_threshold: bool = False) -> Self:
         """A copy with the claims that `given` states in place of the study's own, and with its levels in all.
 

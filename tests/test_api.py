@@ -1,5 +1,7 @@
+import dataclasses
 import doctest
 import importlib
+import pickle
 import pkgutil
 import random
 import subprocess
@@ -101,3 +103,16 @@ def test_a_result_with_thousands_of_digits_can_be_shown(detour):
     assert result.min == Fraction(1, 7**12000)
     assert "min=6.6" in repr(result) and repr(result.min).startswith("<Fraction 6.6")
     assert len(str(result.min)) > 10_000
+
+
+def test_a_study_takes_and_shows_the_options_that_were_once_its_fields():
+    study = exactprc.load_study(EXAMPLES / "two_routes.toml", samples=10, among="s=3")
+    assert (study.among, study.claims, study.is_one_instance) == ("s=3", (), False)
+    changed = dataclasses.replace(study, among=None, findings=1, observe=("s",), axes=("p", "q"), recall=Fraction(1, 2))
+    assert (changed.among, changed.findings, changed.observe, changed.axes) == (None, 1, ("s",), ("p", "q"))
+    assert changed.recall == exactprc.check(changed, cause="s=3").claims[0].recall == Fraction(1, 2)
+    assert len(exactprc.analyze(changed).findings) == 1
+    parts = {name: getattr(study, name) for name in ("model", "search", "validation", "delta", "beta")}
+    assert pickle.loads(pickle.dumps(exactprc.Study(**parts, among="s=1"))).among == "s=1"
+    with pytest.raises(TypeError, match="amnog"):
+        exactprc.Study(**parts, amnog="s=1")

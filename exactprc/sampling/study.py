@@ -1,17 +1,17 @@
 """A study with everything settled: the model, its samples, the confidence, and what weakens the guarantee."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from exactprc.display import Displayed
 from exactprc.errors import warn
 from exactprc.files import PathLike
 from exactprc.limits import Limits
 from exactprc.model.parametric import ParametricMDP
-from exactprc.options import AllOptions
+from exactprc.options import AllOptions, StatedClaim
 from exactprc.rationals import Point
 from exactprc.sampling.distributions import Mixture
 from exactprc.sampling.draws import draw
@@ -129,7 +129,15 @@ class Request:
     model: PathLike | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+_GROUP_OF = {
+    **dict.fromkeys(("among", "observe", "findings", "details", "precision"), "finding"),
+    **dict.fromkeys(("recall", "at_least"), "claim"),
+    "axes": "drawing",
+}
+"""The options that are keywords and attributes of a `Study` too, since programs rely on that."""
+
+
+@dataclass(frozen=True, kw_only=True, init=False)
 class Study(Sampled, Displayed, leading=("model", "delta", "beta")):
     """The input of the paper's Algorithm 1. `load_study` and `make_study` give one. `validation` may be empty."""
 
@@ -137,6 +145,39 @@ class Study(Sampled, Displayed, leading=("model", "delta", "beta")):
     validation: Samples
     delta: Fraction
     request: Request | None = field(default=None, repr=False, compare=False)
+
+    def __init__(
+        self,
+        *,
+        model: ParametricMDP,
+        search: Samples,
+        validation: Samples,
+        delta: Fraction,
+        beta: Fraction,
+        options: AllOptions = AllOptions(),
+        request: Request | None = None,
+        claims: Sequence[StatedClaim] | None = None,
+        **given: Any,
+    ) -> None:
+        if unknown := given.keys() - _GROUP_OF.keys():
+            raise TypeError(f"Study() got an unexpected keyword argument '{min(unknown)}'")
+        if given or claims is not None:
+            own = options.claims if claims is None else tuple(claims)
+            options = replace(options.without(given).updated(given), claims=own)
+        vars(self).update(
+            model=model, search=search, validation=validation, delta=delta, beta=beta, options=options, request=request
+        )
+
+    if not TYPE_CHECKING:  # which would then let any name pass
+
+        def __getattr__(self, name: str) -> Any:
+            if name != "claims" and name not in _GROUP_OF:
+                raise AttributeError(f"'Study' object has no attribute '{name}'")
+            return getattr(getattr(self.options, _GROUP_OF[name]) if name in _GROUP_OF else self.options, name)
+
+    @property
+    def is_one_instance(self) -> bool:
+        return isinstance(self.search, OneInstance)
 
     @property
     def varying(self) -> Samples:
