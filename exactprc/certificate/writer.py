@@ -172,17 +172,20 @@ def _write(path: PathLike, model: ParametricMDP, statement: Record, samples: Ite
 
 
 def _announced(path: PathLike, samples: Iterable[bytes], count: int, head: int) -> Iterator[bytes]:
-    """The lines of the `count` samples. It warns as soon as those so far suggest a large file after `head` bytes."""
-    lines, size = iter(samples), 0
-    for number, line in enumerate(lines, 1):
+    """The lines of the `count` samples. It warns as soon as those so far suggest a large file after `head` bytes.
+
+    Samples differ in size, so it warns again whenever that estimate has doubled.
+    """
+    size, large = 0, LARGE_BYTES
+    for number, line in enumerate(samples, 1):
         yield line
         size += len(line)
-        if (expected := head + size * count // number) >= LARGE_BYTES:
+        if (expected := head + size * count // number) >= large:
             advice = [] if _is_compressed(path) else ["a name that ends in .gz compresses it"]
             if expected > checker.LIMITS["max_bytes"]:
                 advice.append("`exactprc verify` will need a higher --max-bytes")
             warn("; ".join([f"the certificate will be large, about {expected / 10**6:,.0f} MB uncompressed", *advice]))
-            yield from lines
+            large = 2 * expected
 
 
 def _is_compressed(path: PathLike) -> bool:

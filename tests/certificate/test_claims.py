@@ -174,6 +174,13 @@ def test_a_large_certificate_is_announced_once_though_its_first_sample_is_small(
     assert len(seen) == 1
 
 
+def test_the_size_is_announced_again_if_later_samples_are_much_larger(tmp_path):
+    lines = [b"x" * 10**6, *[b"x" * 3 * 10**6] * 29]
+    with pytest.warns(exactprc.InputWarning) as seen:
+        list(writer._announced(tmp_path / "c", lines, len(lines), 0))
+    assert [str(each.message).split()[6] for each in seen] == ["30", "60"]
+
+
 @needs_shared
 def test_exact_witnesses_of_a_protocol_stay_small(tmp_path):
     """Written in full, they take 6.8 MB for each sample."""
