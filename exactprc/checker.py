@@ -315,6 +315,7 @@ class Graph:
         # Most samples share their graph, and ask it the same questions.
         self.region = lru_cache(32)(self._region)
         self.traps = lru_cache(32)(self._traps)
+        self.ending_at = lru_cache(8)(self._ending_at)
 
     def reached(self, stops: Collection[int], allowed: Callable[[int, Row], bool] = lambda *_: True) -> set[int]:
         """The states on paths from s0 that take `allowed` choices and end at their first state in `stops`."""
@@ -338,6 +339,10 @@ class Graph:
         reached = frozenset(self.reached(stops))
         inner = frozenset(state for state in reached if self.rows[state] and state not in stops)
         return inner, reached - inner
+
+    def _ending_at(self, stops: States) -> Graph:
+        """The graph in which `stops` have no choices."""
+        return Graph({state: [] if state in stops else self.rows[state] for state in self.reached(stops)}, self.effect)
 
     def _traps(self, states: States, stop: int | None = None) -> States:
         """Those of `states` from which some policy never leaves them, unless it is at `stop`."""
@@ -963,6 +968,12 @@ class Stage:
             return NO
         return None
 
+    def by_necks(self, c: int) -> str | None:
+        """A run that meets a state with V < W(c) can only keep q(s0) below W(c), so it may as well end there."""
+        safer = frozenset(state for state in self.mdp.graph.states if self.V.upper[state] < self.W.lower[c])
+        graph = self.mdp.graph.ending_at(safer)
+        return verdicts_at_necks(graph).get(c) if graph.effect else YES
+
     def program(self, c: int, others: States) -> Bounds | None:
         """Bounds on q. Where W(c) = V(c), q is V."""
         return self.V if self.W.lower[c] >= self.V.upper[c] else self.programs.get((c, others))
@@ -1055,7 +1066,10 @@ class Sample:
         for stage in self.stages:
             if found := stage.by_comparison(c) or stage.by_program(c, others) or stage.by_avoidance(c):
                 return found
-        return None if others else verdicts_at_necks(self.graph).get(c)
+        if others:
+            return None
+        by_stages = filter(None, (stage.by_necks(c) for stage in self.stages))
+        return verdicts_at_necks(self.graph).get(c) or next(by_stages, None)
 
     def earlier(self, c: int, members: States) -> States:
         """Only the members that can reach c make its joint check differ from its single-state check."""

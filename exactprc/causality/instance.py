@@ -9,9 +9,9 @@ import numpy as np
 from exactprc import progress
 from exactprc.causality import sets
 from exactprc.causality.solver import Solver
-from exactprc.causality.stage import Detour, Ruling, Stage, codes_of, left_open
+from exactprc.causality.stage import Detour, Ruling, Stage, at_necks, codes_of, left_open
 from exactprc.causality.verdicts import ALONE, IS_CAUSE, IS_TIE, OPEN, Codes, Question, Verdict
-from exactprc.model import graph, masks
+from exactprc.model import masks
 from exactprc.model.arrays import Indices
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask
@@ -129,14 +129,6 @@ class Instance(Solver):
         safe = states[~masks.at_risk(self.support)[states]]
         return [Ruling.of(safe, Verdict.NO_CAUSE, None)] if len(safe) else []
 
-    def _at_necks(self, states: Indices) -> list[Ruling]:
-        """The verdicts on those of `states` that lie on every path to the effect, and have W > 0.
-
-        There q(s0) is W(c) times the greatest chance of reaching c, so it is a tie just if that chance is 1.
-        """
-        parts = zip(graph.necks(self.support, states), (Verdict.TIED_NO_CAUSE, Verdict.CAUSE), strict=True)
-        return [Ruling.of(found, verdict, None) for found, verdict in parts if len(found)]
-
     def _at_once(self, members: frozenset[int]) -> list[Ruling]:
         """The verdicts in this set that need no work for each member."""
         states = np.sort(np.fromiter(members, np.int64))
@@ -166,11 +158,15 @@ class Instance(Solver):
             avoiding = bits == EXACT or not likely or len(left) > _FEW_STATES
             rulings += stage.at_once(left, stops, avoiding=avoiding)
             if len(left := left_open(left, rulings)) and not others:
-                rulings += self._at_necks(left)
+                rulings += at_necks(self.support, left)
             if len(left := left_open(left, rulings)) and not stage.is_lost:
                 rulings += self._one_by_one(stage, left, others, detours, avoiding=avoiding)
             if len(left := left_open(left, rulings)):
-                likely = min(self._likely_precision((int(left[0]), others)) or WORD_BITS, WORD_BITS)
+                likely = self._likely_precision((int(left[0]), others))
+                if likely == EXACT and self.is_cheap:  # it is needed anyway, and may spare the programs on the way
+                    rulings += self.exact.at_once(left, stops)
+                    rulings += [] if others else self.exact.by_necks(left_open(left, rulings))
+                left, likely = left_open(left, rulings), min(likely or WORD_BITS, WORD_BITS)
         return rulings
 
     def _one_by_one(
@@ -179,6 +175,8 @@ class Instance(Solver):
         """The verdicts that `stage` can give with work for each state. `detours` carry policies to the next."""
         found = (stage.by_discount((state, others)) for state in states.tolist() if avoiding)
         rulings = list(filter(None, found))
+        if not others:
+            rulings += stage.by_necks(left_open(states, rulings))
         if avoiding and not others:
             rulings += stage.by_shared_program(left_open(states, rulings).tolist())
         states, misses = left_open(states, rulings), 0

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exactprc.causality.verdicts import ALONE, OPEN, Codes, Question, Verdict
-from exactprc.model import masks
+from exactprc.model import graph, masks
 from exactprc.model.arrays import Indices
 from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
@@ -24,7 +24,7 @@ from exactprc.solve.program import Program, coin_program
 from exactprc.solve.reachability import solve
 from exactprc.solve.visits import Chain
 
-_SHARED_PROGRAM = 4
+_GROUP = 4  # fewer states are not worth a shared step
 _KEPT_STATES = 2_000_000  # programs times states
 
 Detour = tuple[tuple[int, int], ...]
@@ -72,6 +72,18 @@ def left_open(states: Indices, rulings: Sequence[Ruling]) -> Indices:
     size = 1 + max(int(each.max(initial=0)) for each in (states, *(ruling.states for ruling in rulings)))
     left: Indices = states[codes_of(rulings, size)[states] == OPEN]
     return left
+
+
+def at_necks(
+    support: Support, states: Indices, safer: Mask | None = None, stage: "Stage | None" = None
+) -> list[Ruling]:
+    """The verdicts on those of `states` that lie on every path to the effect, unless it passes a `safer` state.
+
+    Each of `states` has W > 0, and `stage` shows that V is below that W at the safer states. So q(s0) is at most W(c),
+    and equals it just if some policy surely reaches c.
+    """
+    parts = zip(graph.necks(support, states, safer), (Verdict.TIED_NO_CAUSE, Verdict.CAUSE), strict=True)
+    return [Ruling.of(found, verdict, stage) for found, verdict in parts if len(found)]
 
 
 class Stage:
@@ -173,6 +185,23 @@ class Stage:
             programs={question: partial(self._discounted, state)}
         )
 
+    def by_necks(self, states: Indices) -> list[Ruling]:
+        """The verdicts of `at_necks`, where enough of `states` lie along one path to be worth the search.
+
+        What is safer than the least W among them serves for all. The upper half of those that are left then try again.
+        """
+        support, lows, rulings = self.mdp.support, self.min_risk.lows, list[Ruling]()
+        fewest = 1 if self.bits == EXACT else _GROUP
+        if len(states) >= fewest:
+            run = graph.some_run(support, self.max_risk.highs < self.max_risk.lows[INITIAL])
+            states = run[support.mask(states)[run]]
+        while len(states) >= fewest:
+            states = states[np.argsort(lows[states], kind="stable")]
+            rulings += at_necks(support, states, self.max_risk.highs < lows[states[0]], self)
+            states = left_open(states, rulings)
+            states = states[(len(states) + 1) // 2 :]
+        return rulings
+
     def by_shared_program(self, states: list[int]) -> list[Ruling]:
         """No cause, for those of `states` whose w_c the risk exceeds even with a coin at them all.
 
@@ -183,7 +212,7 @@ class Stage:
         states = [state for state in states if least.highs[state] < min(most.lows[state], most.lows[INITIAL])]
         groups, rulings, credit = [] if self.bits == EXACT else [states], [], 2 * len(states).bit_length()
         while groups and credit > 0:
-            if len(group := groups.pop()) < _SHARED_PROGRAM:
+            if len(group := groups.pop()) < _GROUP:
                 continue
             q = self._with_coins(group)
             found = [state for state in group if q and least.highs[state] < q.lows[INITIAL]]

@@ -24,27 +24,35 @@ def choices_where(support: Support, allowed: Allowed) -> Mask:
 
 def is_inevitable(support: Support, state: int) -> bool:
     """Whether every policy visits `state` with probability 1."""
-    return bool(state in _some_run(support) and _cannot_be_missed(support, state))
+    run = some_run(support, None)
+    return bool((state in run or not len(run)) and _cannot_be_missed(support, state))
 
 
-def necks(support: Support, states: Indices) -> tuple[Indices, Indices]:
-    """Those of `states` that lie on every path to the effect: those that some policy surely reaches, and the rest."""
-    if not support.mask(_some_run(support))[states].any():
+def necks(support: Support, states: Indices, ends: Mask | None = None) -> tuple[Indices, Indices]:
+    """Those of `states` that lie on every path to the effect: those that some policy surely reaches, and the rest.
+
+    Paths that pass one of `ends` do not count, and no policy may be sure to reach one of `states` from there.
+    """
+    if not support.mask(some_run(support, ends))[states].any():
         return states[:0], states[:0]
-    forced, missable = (support.mask(each)[states] for each in _necks(support))
-    return states[forced], states[missable]
-
-
-@graph_fact
-def _necks(support: Support) -> tuple[Indices, Indices]:
-    first, targets = support.first_edge[support.first_choice].data, support.targets.data
-    going, run = np.flatnonzero(~support.is_effect).tolist(), _some_run(support)
-    found = run[support.mask(bottlenecks({state: targets[first[state] : first[state + 1]] for state in going}))[run]]
+    found = _necks(support, ends)
+    found = found[support.mask(states)[found]]
     # Each is reached only by way of the one before.
     count = bisect_left(found.tolist(), True, key=lambda state: not _can_be_forced(support, state))
     return found[:count], found[count:]
 
 
+@graph_fact
+def _necks(support: Support, ends: Mask | None) -> Indices:
+    first, targets = support.first_edge[support.first_choice].data, support.targets.data
+    going, run = np.flatnonzero(~support.is_effect).tolist(), some_run(support, ends)
+    successors: dict[int, Iterable[int]] = {state: targets[first[state] : first[state + 1]] for state in going}
+    successors.update({} if ends is None else dict.fromkeys(np.flatnonzero(ends).tolist(), ()))
+    found: Indices = run[support.mask(bottlenecks(successors))[run]]
+    return found
+
+
+@graph_fact
 def _can_be_forced(support: Support, state: int) -> bool:
     """Whether some policy visits `state` with probability 1."""
     goal = support.mask([state])
@@ -60,11 +68,11 @@ def _cannot_be_missed(support: Support, state: int) -> bool:
 
 
 @graph_fact
-def _some_run(support: Support) -> Indices:
-    """The states of one short path to the effect, or all if there is none: only they can be inevitable before it."""
-    _, following = masks.search_back(support, support.is_effect)
+def some_run(support: Support, ends: Mask | None) -> Indices:
+    """The states of one short path to the effect that passes none of `ends`; empty if there is none."""
+    _, following = masks.search_back(support, support.is_effect, None if ends is None else ~ends[support.choice_state])
     if following[INITIAL] < 0:
-        return support.order
+        return support.order[:0]
     path = [INITIAL]
     while not support.is_effect[path[-1]]:
         path.append(int(following[path[-1]]))

@@ -14,7 +14,7 @@ _AS_IF_LARGE = [
     (blocks, "_FULL_BLOCK", 2),
     (linear, "_MANY_PLAIN_STEPS", 1),
     (linear, "_CROWDED", 2),
-    (stage, "_SHARED_PROGRAM", 2),
+    (stage, "_GROUP", 2),
 ]
 
 
