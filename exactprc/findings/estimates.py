@@ -102,11 +102,14 @@ def uncovered(model: ParametricMDP, probes: Sequence[Probe], stops: Mask) -> tup
 
 
 def _step_name(model: ParametricMDP, support: Support, edge: int) -> str:
-    """`command [go] at robot.prism:12`; or if several commands make the choice, its action or what it changes."""
+    """`command [go] at robot.prism:12`; or if several commands may make the step, its action or what it changes."""
     state = int(support.edge_state[edge])
     taken = model.choices[state][int(support.edge_choice[edge] - support.first_choice[state])]
-    origins = {each.origin for each in model.distributions[taken.distribution].commands}
-    if len(origins) == 1:
+    _, commands, rates, _ = model.distributions[taken.distribution]
+    # All the commands of a ctmc race in one choice. A rate that only one of them has tells which it is.
+    rate = rates[taken.targets.index(support.targets[edge])] if rates and not model.tree else None
+    racing = {each.origin for each in commands if rate in each.probabilities and rates.count(rate) == 1}
+    if len(origins := racing or {each.origin for each in commands}) == 1:
         return origins.pop()
     if taken.action and model.type is ModelType.MDP:
         return f"action {taken.action}"

@@ -35,17 +35,18 @@ class Ways:
         self.reached = np.array([each.support.is_reachable for each in probes])
         least, self._lifts = np.array([(each.least, each.lifts.clip(0)) for each in probes]).swapaxes(0, 1)
         self._odds = logit(least)
-        self._gain = np.subtract(self._odds, logit(least - self._lifts), np.zeros(least.shape), where=self._lifts > 0)
+        gain = np.subtract(self._odds, logit(least - self._lifts), np.zeros(least.shape), where=self._lifts > 0)
         # An odd sample is not to veto what doubles the risk at most of them.
         is_typical = 2 * (self._lifts >= _STRONG).sum(axis=0) > self.reached.sum(axis=0)
-        self._is_strong = (self._gain >= _STRONG) | (is_typical & (self._lifts >= _NOTICEABLE))
+        self._is_strong = (gain >= _STRONG) | (is_typical & (self._lifts >= _NOTICEABLE))
+        self._is_noticeable = (gain >= _NOTICEABLE) | (is_typical & (self._lifts > tuning.ERROR))
 
     def rows(self, most: int, precision: Fraction) -> Rows:
         """At most so many rows: strong ones, and weak ones for what those miss; or if there are none, any causes."""
         for margin in (_NOTICEABLE, 0) if precision or self._lift else (0,):
             eligible = self._eligible(precision, margin)
             rows = _Table(self, eligible & self._is_strong, tuning.RARE).completed(most)
-            weak = _Table(self, eligible & (self._gain >= _NOTICEABLE) & ~self.known.is_effect, tuning.SIZEABLE)
+            weak = _Table(self, eligible & self._is_noticeable & ~self.known.is_effect, tuning.SIZEABLE)
             if rows := weak.extended(rows, most) or self._local(eligible, most):
                 return rows
         return []

@@ -124,6 +124,27 @@ def test_the_effect_is_never_a_row_and_its_last_step_is_named(tmp_path):
     assert [(each.step, each.share) for each in found.uncovered] == [("command [] at model.prism:2", 1)]
 
 
+def test_a_last_step_in_continuous_time_is_named_by_its_command(tmp_path):
+    text = """ctmc const double p; formula bad = count=2; module m count : [0..2]; t : [0..3];
+    [tick] t<3 -> 1 : (t'=t+1);
+    [burst] t<3 -> p : (count'=2); endmodule"""
+    assert [each.step for each in analysis(tmp_path, text).uncovered] == ["command [burst] at model.prism:3"]
+
+
+def test_the_riskiest_samples_do_not_veto_a_way_that_is_strong_at_most(tmp_path):
+    """A slip has the same risk at every sample, so its lift falls to 1.2 where the other way is commonest."""
+    (path := tmp_path / "model.prism").write_text(
+        """dtmc const double p; module m crack : bool; slip : bool; over : bool; bad : bool;
+        [] !over & !crack & !slip -> p : (crack'=true) + 0.1 : (slip'=true) + 0.9-p : (over'=true);
+        [] !over & (crack | slip) -> (crack ? 0.9 : 0.05) : (bad'=true) + (crack ? 0.1 : 0.95) : (over'=true);
+        endmodule"""
+    )
+    study = exactprc.load_study(path, effect="bad", parameters={"p": "loguniform(0.002, 0.042)"}, samples=30)
+    found = exactprc.analyze(study, measures=False)
+    assert {each.condition: each.is_weak for each in found.findings} == {"crack": False, "slip": False}
+    assert found.together.typical == 1
+
+
 def test_a_lift_keeps_to_the_rows_that_have_it(tmp_path):
     (only,) = analysis(tmp_path, SYMPTOM, lift=30).findings
     assert (only.condition, only.count) == ("broken", 4) and only.lift >= 30
