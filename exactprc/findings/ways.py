@@ -39,7 +39,8 @@ class Ways:
         # An odd sample is not to veto what doubles the risk at most of them.
         is_typical = 2 * (self._lifts >= _STRONG).sum(axis=0) > self.reached.sum(axis=0)
         self._is_strong = (gain >= _STRONG) | (is_typical & (self._lifts >= _NOTICEABLE))
-        self._is_noticeable = (gain >= _NOTICEABLE) | (is_typical & (self._lifts > tuning.ERROR))
+        is_usual = (self._lifts > tuning.ERROR).sum(axis=0) >= tuning.MOSTLY * self.reached.sum(axis=0)
+        self._is_noticeable = (gain >= _NOTICEABLE) | (is_typical & is_usual)
 
     def rows(self, most: int, precision: Fraction) -> Rows:
         """At most so many rows: strong ones, and weak ones for what those miss; or if there are none, any causes."""

@@ -131,18 +131,20 @@ def test_a_last_step_in_continuous_time_is_named_by_its_command(tmp_path):
     assert [each.step for each in analysis(tmp_path, text).uncovered] == ["command [burst] at model.prism:3"]
 
 
-def test_the_riskiest_samples_do_not_veto_a_way_that_is_strong_at_most(tmp_path):
-    """A slip has the same risk at every sample, so its lift falls to 1.2 where the other way is commonest."""
+@pytest.mark.parametrize("most", ["0.042", "0.08"])
+def test_the_riskiest_samples_do_not_veto_a_way_that_is_usually_strong(tmp_path, most):
+    """A slip has the same risk at every sample, so its lift falls to 1.2 or 0.65 where cracks are commonest."""
     (path := tmp_path / "model.prism").write_text(
         """dtmc const double p; module m crack : bool; slip : bool; over : bool; bad : bool;
         [] !over & !crack & !slip -> p : (crack'=true) + 0.1 : (slip'=true) + 0.9-p : (over'=true);
         [] !over & (crack | slip) -> (crack ? 0.9 : 0.05) : (bad'=true) + (crack ? 0.1 : 0.95) : (over'=true);
         endmodule"""
     )
-    study = exactprc.load_study(path, effect="bad", parameters={"p": "loguniform(0.002, 0.042)"}, samples=30)
+    study = exactprc.load_study(path, effect="bad", parameters={"p": f"loguniform(0.002, {most})"}, samples=30)
     found = exactprc.analyze(study, measures=False)
     assert {each.condition: each.is_weak for each in found.findings} == {"crack": False, "slip": False}
     assert found.together.typical == 1
+    assert all(each.count == 30 for each in found.findings) == (most == "0.042")
 
 
 def test_a_lift_keeps_to_the_rows_that_have_it(tmp_path):
