@@ -1,4 +1,4 @@
-"""Bounds on the size of input, so that a mistake is refused quickly and does not exhaust the machine."""
+"""Bounds on the size of input and on threads, so that nothing exhausts the machine."""
 
 from dataclasses import dataclass
 
@@ -25,3 +25,9 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
+
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "VECLIB_MAXIMUM_THREADS": "1"}
+"""Defaults for the environment of a process that has yet to load NumPy, whose BLAS would start a thread for each core.
+
+The matrices are small, and samples run side by side, so those threads would mostly wait for each other.
+"""

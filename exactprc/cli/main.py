@@ -13,6 +13,7 @@ from itertools import takewhile
 from typing import Any, TextIO, cast
 
 from exactprc.errors import InputError, InputWarning, suggestion
+from exactprc.limits import ONE_THREAD
 from exactprc.running.termination import prompt_termination, stopped_with
 from exactprc.version import VERSION
 from exactprc.words import printable, say
@@ -37,6 +38,8 @@ BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if "numpy" not in sys.modules:
+        os.environ.update(ONE_THREAD | os.environ)
     output = Guarded(sys.stdout)
     with redirect_stdout(cast(TextIO, output)), redirect_stderr(cast(TextIO, Guarded(sys.stderr))):
         try:

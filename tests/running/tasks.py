@@ -81,3 +81,7 @@ def noisy(workbench, task):
 
 def divide(workbench, task):
     return 1 // task
+
+
+def variable(_workbench, name):
+    return os.environ.get(name)

@@ -1,4 +1,5 @@
 import os
+import subprocess
 import sys
 from functools import partial
 
@@ -72,6 +73,22 @@ def test_leaving_stops_workers_in_the_midst_of_a_task():
 
 
 @posix
+@pytest.mark.parametrize("given", [None, "3"])
+def test_the_command_and_each_worker_keep_to_one_thread_unless_told_otherwise(monkeypatch, given):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    if given:
+        monkeypatch.setenv("OMP_NUM_THREADS", given)
+    with Workers(small_study(), Execution(jobs=2)) as workers:
+        assert list(workers.map("threads", tasks.variable, ["OMP_NUM_THREADS"] * 2)) == [given or "1"] * 2
+    assert os.environ.get("OMP_NUM_THREADS") == given
+
+    script = (
+        "import os, exactprc.cli.main as m; m.main(['plan', '--bound', '0.9']); print(os.getenv('OMP_NUM_THREADS'))"
+    )
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    assert printed.split()[-1] == (given or "1")
+
+
 def test_a_worker_that_dies_is_replaced(pair, tmp_path):
     with pytest.warns(InputWarning, match="died"):
         assert list(pair.map("die", partial(tasks.die_once, tmp_path), range(20))) == list(range(20))
