@@ -71,7 +71,7 @@ def with_tiny_edges(plain, rng):
     """The same graph, with some edges made rarer by up to 400 decades."""
 
     def row(edges):
-        weights = {to: p / 10 ** rng.choice([0, 0, 0, 3, 9, 30, 400]) for to, p in edges.items()}
+        weights = {to: Fraction(p) / 10 ** rng.choice([0, 0, 0, 3, 9, 30, 400]) for to, p in edges.items()}
         return {to: weight / sum(weights.values()) for to, weight in weights.items()}
 
     rows = {state: {name: row(edges) for name, edges in each.items()} for state, each in plain.transitions.items()}

@@ -7,6 +7,7 @@ import sys
 from importlib import metadata, util
 from pathlib import Path
 
+from exactprc.limits import ONE_THREAD
 from tests.benchmarks import building, certificates, growth, per_sample, rare, studies, timed, whole_runs
 
 SECTIONS = {
@@ -40,6 +41,7 @@ def main():
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     storm = f"stormpy {metadata.version('stormpy')}" if util.find_spec("stormpy") else None
     print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {storm or 'no Storm'}.")
+    os.environ.update(ONE_THREAD | os.environ)  # as in the command; each measurement starts a process
     failed = False
     for name in arguments.sections or SECTIONS:
         title, measure = SECTIONS[name]
