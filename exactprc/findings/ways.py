@@ -224,7 +224,9 @@ class _Table:
             joined, rest = known[position], tuple(i for i in row if known[i].subject != known[position].subject)
             is_gate = joined.kind == "pair" or (joined.is_flag and not joined.is_label)
             parts, share = self._parts(row, rest, [is_gate or i.is_flag or i.subject == joined.subject for i in known])
-            is_quantity = sum(not known[part[-1]].is_flag for part in parts) > tuning.FEW
+            # A few values that leave a tail of others are no list of ways.
+            values = sum(not known[part[-1]].is_flag for part in parts)
+            is_quantity = values > (tuning.FEW if is_gate or share > 1 - tuning.ERROR else 0)
             if 1 < len(parts) <= room and share >= tuning.MOSTLY and not is_quantity:
                 self._banned.append(position)
                 return parts

@@ -186,6 +186,12 @@ def test_real_models_get_short_strong_rows_that_cover_the_failures(name, rows, c
     assert all(any(word in each.condition for each in analysis.findings) for word in named)
 
 
+@needs_shared
+def test_a_range_of_a_counter_is_not_split_into_its_commonest_values():
+    study = exactprc.load_study(SHARED / "field/nand_large.toml", samples=10, validation=1)
+    assert len(exactprc.analyze(study, measures=False).findings) == 1
+
+
 def test_a_surer_warning_is_offered_only_where_there_is_one(pump):
     assert run_json("analyze", pump)["surer_precision"] == "1/10"
     assert "--precision 0.1." in text("analyze", pump)
