@@ -243,7 +243,7 @@ class _Table:
             return []
         parts = [each for each in table.extended(others, len(others) + room) if each not in others]
         _, with_parts = self._missed([*others, *parts])
-        return parts if len(parts) > 1 and with_parts < self._missed([*others, row])[1] + self._rare else []
+        return parts if len(parts) > 1 and with_parts < self._missed([*others, row])[1] + tuning.SIZEABLE else []
 
     def _roots(self, row: Conjunction) -> Rows:
         """Much riskier events of which `row` is a symptom; or if it is a last step, single points of failure in it."""

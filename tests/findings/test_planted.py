@@ -42,3 +42,9 @@ def test_each_planted_way_is_one_row_and_no_distractor_is_named(name, ways, dist
 def test_the_stages_of_one_count_are_one_row():
     rows = [each["condition"] for each in findings("drive")["findings"]]
     assert sorted(re.match("[a-z]+", row)[0] for row in rows) == ["fog", "ice", "tyre"], rows
+
+
+def test_an_alarm_gives_way_to_its_causes_though_one_of_them_has_an_earlier_row():
+    facts = run_json("analyze", PLANTED / "pumps.toml", "--validation", 1, "--no-measures", "--jobs", 1)
+    assert sorted(each["condition"][0] for each in facts["findings"]) == ["a", "b", "c"]
+    assert not any("alarm" in each["condition"] for each in facts["findings"])
