@@ -106,10 +106,12 @@ def _step_name(model: ParametricMDP, support: Support, edge: int) -> str:
     state = int(support.edge_state[edge])
     taken = model.choices[state][int(support.edge_choice[edge] - support.first_choice[state])]
     _, commands, rates, _ = model.distributions[taken.distribution]
-    # All the commands of a ctmc race in one choice. A rate that only one of them has tells which it is.
-    rate = rates[taken.targets.index(support.targets[edge])] if rates and not model.tree else None
-    racing = {each.origin for each in commands if rate in each.probabilities and rates.count(rate) == 1}
-    if len(origins := racing or {each.origin for each in commands}) == 1:
+    # All the commands of a ctmc race in one choice. If no rates were multiplied or added, a rate tells which it is.
+    written = Counter(term for each in commands for term in each.probabilities)
+    if rates and not model.tree and written <= Counter(rates):
+        rate = rates[taken.targets.index(support.targets[edge])]
+        commands = tuple(each for each in commands if rate in each.probabilities)
+    if len(origins := {each.origin for each in commands}) == 1:
         return origins.pop()
     if taken.action and model.type is ModelType.MDP:
         return f"action {taken.action}"

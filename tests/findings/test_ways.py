@@ -131,6 +131,14 @@ def test_a_last_step_in_continuous_time_is_named_by_its_command(tmp_path):
     assert [each.step for each in analysis(tmp_path, text).uncovered] == ["command [burst] at model.prism:3"]
 
 
+def test_a_product_of_rates_is_not_taken_for_the_rate_of_another_command(tmp_path):
+    text = """ctmc formula bad = count=2; const double p; module m count : [0..2]; t : [0..3];
+    [burst] t<3 -> 2 : (count'=2);
+    [tick] t<3 -> 6 : (t'=t+1); endmodule
+    module n y : bool; [burst] true -> 3 : true; [tick] true -> p : true; endmodule"""
+    assert [each.step for each in analysis(tmp_path, text).uncovered] == ["a step of count from 0 to 2"]
+
+
 @pytest.mark.parametrize("most", ["0.042", "0.08"])
 def test_the_riskiest_samples_do_not_veto_a_way_that_is_usually_strong(tmp_path, most):
     """A slip has the same risk at every sample, so its lift falls to 1.2 or 0.65 where cracks are commonest."""
