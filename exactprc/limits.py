@@ -29,5 +29,6 @@ DEFAULT_LIMITS = Limits()
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "VECLIB_MAXIMUM_THREADS": "1"}
 """Defaults for the environment of a process that has yet to load NumPy, whose BLAS would start a thread for each core.
 
-The matrices are small, and samples run side by side, so those threads would mostly wait for each other.
+The matrices are small, and samples run side by side, so those threads would mostly wait for each other. Workers
+inherit the setting and get none of their own, since the last bits of a witness depend on it.
 """

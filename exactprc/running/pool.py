@@ -17,7 +17,6 @@ from dataclasses import replace
 from pathlib import Path
 from queue import SimpleQueue
 
-from exactprc.limits import ONE_THREAD
 from exactprc.running.child import GREETING, receive, send
 from exactprc.running.chunks import Order, Reply, WorkersLost
 
@@ -140,7 +139,6 @@ def _launch() -> subprocess.Popen[bytes]:
     try:
         return subprocess.Popen(
             [sys.executable, "-P", "-c", _START, *map(str, sys.path)],
-            env=ONE_THREAD | os.environ,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if sys.__stderr__ is None else None,

@@ -1,5 +1,4 @@
 import os
-import subprocess
 import sys
 from functools import partial
 
@@ -74,19 +73,20 @@ def test_leaving_stops_workers_in_the_midst_of_a_task():
 
 @posix
 @pytest.mark.parametrize("given", [None, "3"])
-def test_the_command_and_each_worker_keep_to_one_thread_unless_told_otherwise(monkeypatch, given):
+def test_the_command_keeps_to_one_thread_and_workers_have_as_many_as_their_caller(monkeypatch, given):
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     if given:
         monkeypatch.setenv("OMP_NUM_THREADS", given)
     with Workers(small_study(), Execution(jobs=2)) as workers:
-        assert list(workers.map("threads", tasks.variable, ["OMP_NUM_THREADS"] * 2)) == [given or "1"] * 2
+        assert list(workers.map("threads", tasks.variable, ["OMP_NUM_THREADS"] * 2)) == [given] * 2
     assert os.environ.get("OMP_NUM_THREADS") == given
 
     script = (
         "import os, exactprc.cli.main as m; m.main(['plan', '--bound', '0.9']); print(os.getenv('OMP_NUM_THREADS'))"
     )
-    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert printed.split()[-1] == (given or "1")
+    with python("-c", script) as process:
+        printed, _ = process.communicate(timeout=PATIENCE)
+    assert process.returncode == 0 and printed.split()[-1] == (given or "1")
 
 
 def test_a_worker_that_dies_is_replaced(pair, tmp_path):
