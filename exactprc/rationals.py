@@ -126,6 +126,11 @@ def leading_text(value: Fraction, digits: int) -> str:
     return ("-" if value < 0 else "") + head + (f"...e{exponent}" if exponent else "...")
 
 
+def bits_below_one(value: fmpq) -> int:
+    """-log2(value), to within 1."""
+    return int(value.q.bit_length() - value.p.bit_length())
+
+
 def order_of_magnitude(value: Fraction) -> int:
     """floor(log10(value))."""
     exact = to_flint(value)

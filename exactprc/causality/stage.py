@@ -19,6 +19,7 @@ from exactprc.model.exact import ExactMDP
 from exactprc.model.parametric import INITIAL
 from exactprc.model.sparse import Mask, offsets, spans
 from exactprc.model.support import Support, graph_fact
+from exactprc.rationals import bits_below_one
 from exactprc.solve.enclosure import EXACT, FLOAT_BITS, Enclosure, Numbers
 from exactprc.solve.program import Program, coin_program
 from exactprc.solve.reachability import solve
@@ -316,7 +317,7 @@ class Stage:
         """The chain of the maximising policy, while the risk is positive."""
         low, _ = self.max_risk.bounds_at(INITIAL)
         # A state can matter though it is reached as rarely as the effect.
-        return Chain(self.mdp, self.max_risk.choices, self.max_risk.lows > 0, low.q.bit_length() - low.p.bit_length())
+        return Chain(self.mdp, self.max_risk.choices, self.max_risk.lows > 0, bits_below_one(low))
 
     @cached_property
     def _visits(self) -> Numbers | None:

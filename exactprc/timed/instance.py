@@ -15,6 +15,7 @@ from exactprc.display import Displayed
 from exactprc.errors import InputError, warn
 from exactprc.model import masks
 from exactprc.model.sparse import Mask
+from exactprc.rationals import bits_below_one
 from exactprc.solve.value import Interval, Pair, Value, is_sharp
 from exactprc.timed.arithmetic import DOUBLES, LONG_DOUBLES, Arithmetic, Balls
 from exactprc.timed.chain import Ctmc
@@ -107,7 +108,7 @@ class TimedInstance:
         """The result of each plan that is worth its cost. `least` gives its smallest probabilities, all positive."""
         slack, budget, smallest, is_owed = _FIRST_SLACK, float(_AFFORDABLE), None, True
         for arithmetic, kept in self._arithmetics(with_hits):
-            slack = max(slack, _bits_below_one(smallest) + kept) if smallest else slack
+            slack = max(slack, bits_below_one(smallest) + kept) if smallest else slack
             while slack <= _MOST_SLACK and (plan := cheapest_plan(self.chain, arithmetic, slack, with_hits=with_hits)):
                 cost = plan.cost(with_hits=with_hits)
                 if cost > (_ENDLESS if is_owed else budget):
@@ -122,9 +123,9 @@ class TimedInstance:
                 pairs = least(result)
                 smallest = min(low for low, _ in pairs)
                 is_owed = bool(self._digits) and not with_hits and not is_sharp(pairs[0], self._digits + 1)
-                if smallest and slack >= _bits_below_one(smallest) + kept - 1:
+                if smallest and slack >= bits_below_one(smallest) + kept - 1:
                     break
-                slack = _bits_below_one(smallest) + kept if smallest else 4 * slack
+                slack = bits_below_one(smallest) + kept if smallest else 4 * slack
         if smallest is None:
             raise InputError(
                 f"{self._size()}, so solving it would take months; "
@@ -240,10 +241,6 @@ def _sum(pairs: Iterable[Pair]) -> Pair:
 def _share(part: Pair, whole: Pair) -> Pair:
     """Bounds on a quotient that is at most 1."""
     return part[0] / whole[1], min(part[1] / whole[0], _ONE) if whole[0] else _ONE
-
-
-def _bits_below_one(value: fmpq) -> int:
-    return int(value.q.bit_length() - value.p.bit_length())
 
 
 def _duration(seconds: float) -> str:
