@@ -5,7 +5,8 @@ STRONG = 2.0
 
 NOTICEABLE = 1.4
 """A smaller factor is mostly the passing of time, or the difference between two samples. So a weak cause has to raise
-the odds by this much unless there is nothing else, and a first hit has to beat --precision and --lift by it."""
+the odds by this much, unless it is strong at most samples or there is nothing else. A first hit has to beat --precision
+and --lift by it."""
 
 LATE = 0.3
 """The credit for a hit once the effect is certain, where an earlier one would earn 1. With less, early coincidences

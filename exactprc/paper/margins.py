@@ -109,7 +109,7 @@ def _enclosure(instance: Instance, state: int) -> Pair:
     """Bounds on w_c - q(s0) that have its sign and leading digits, if those can be had without a long wait."""
 
     def is_worth(bits: int) -> bool:
-        """A slow precision is, only if the verdict takes it too."""
+        """Whether to try this precision: a slow one only if the verdict takes it too."""
         if bits not in (*LONG_PRECISIONS, EXACT) or instance.seconds_at(bits) <= cost.CHEAP_SECONDS:
             return True
         deciding = instance.ruling(state).stage
